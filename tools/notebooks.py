@@ -1,0 +1,79 @@
+"""Run the notebooks. The tests, the website and the stored outputs all come from these runs."""
+
+import copy
+import hashlib
+import os
+import tempfile
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parent.parent
+NBS = ROOT / "nbs"
+BUILD = ROOT / "_build"
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+def notebooks() -> list[Path]:
+    """Every chapter of the book."""
+    return sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+
+
+def run(path: Path) -> NotebookNode:
+    """Execute a notebook in its own folder, and return it with outputs and widget state."""
+    notebook = nbformat.read(path, as_version=4)
+    # An empty cache folder keeps numba from running a kernel that was compiled from an older cell.
+    with tempfile.TemporaryDirectory() as cache:
+        environment = {**os.environ, "XDG_CACHE_HOME": cache, "MPLCONFIGDIR": str(BUILD / "matplotlib")}
+        environment["CASCADE_NB_QUIET"] = "1"
+        client = NotebookClient(
+            notebook,
+            timeout=900,
+            startup_timeout=300,
+            record_timing=False,
+            coalesce_streams=True,
+            resources={"metadata": {"path": str(path.parent)}},
+            extra_arguments=["--IPKernelApp.log_level=ERROR"],
+        )
+        client.execute(env=environment)
+    return notebook
+
+
+def fingerprint(path: Path) -> str:
+    """A digest of all that a run depends on: the notebook's cells, the package and the stored results."""
+    digest = hashlib.sha256()
+    for cell in nbformat.read(path, as_version=4).cells:
+        digest.update(f"{cell.cell_type}\0{cell.source}\0".encode())
+    for file in sorted([*(ROOT / "cascade_nb").rglob("*.py"), *NBS.glob("**/results/**/*.csv")]):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
+def executed(path: Path, *, reuse: bool = True) -> NotebookNode:
+    """Like `run`, but with `reuse` an earlier run is returned if nothing has changed since."""
+    stored = BUILD / "executed" / path.resolve().relative_to(NBS)
+    key = fingerprint(path)
+    if reuse and stored.exists():
+        notebook = nbformat.read(stored, as_version=4)
+        if notebook.metadata.get("fingerprint") == key:
+            return notebook
+    notebook = run(path)
+    notebook.metadata["fingerprint"] = key
+    stored.parent.mkdir(parents=True, exist_ok=True)
+    partial = stored.with_suffix(f".{os.getpid()}.part")
+    nbformat.write(notebook, partial)
+    partial.replace(stored)
+    return notebook
+
+
+def for_commit(notebook: NotebookNode) -> NotebookNode:
+    """A copy without widget state or anything particular to one machine. A widget leaves its still picture."""
+    notebook = copy.deepcopy(notebook)
+    notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+    return notebook
