@@ -1,0 +1,184 @@
+"""The built website, in Chromium. These tests build it, unless the variable SITE names a folder that holds it."""
+
+import os
+import re
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+from tools.notebooks import NBS
+from tools.site import contents
+from tools.site.build import build
+
+pytestmark = pytest.mark.site
+
+PHONE = {"width": 360, "height": 740}
+PATIENCE = 60_000  # milliseconds
+PIXELS = """async image => {
+    await image.decode();
+    const canvas = document.createElement("canvas");
+    [canvas.width, canvas.height] = [image.naturalWidth, image.naturalHeight];
+    canvas.getContext("2d").drawImage(image, 0, 0);
+    return canvas.toDataURL();
+}"""
+# Anything in the text that reaches past the right edge, unless it sits in a box of its own that scrolls.
+STICKING_OUT = """() => {
+    const article = document.querySelector("article"), edge = document.documentElement.clientWidth + 1;
+    const scrolls = node =>
+        node !== article && (getComputedStyle(node).overflowX !== "visible" || scrolls(node.parentElement));
+    const wide = [...article.querySelectorAll(":not(svg *, mjx-assistive-mml, mjx-assistive-mml *)")].filter(
+        node => node.checkVisibility() && node.getBoundingClientRect().right > edge && !scrolls(node.parentElement));
+    if (document.documentElement.scrollWidth > edge) wide.push(document.body);
+    return wide.slice(0, 3).map(node => node.outerHTML.slice(0, 200));
+}"""
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    if folder := os.environ.get("SITE"):
+        return Path(folder).resolve()
+    folder = tmp_path_factory.mktemp("host") / "site"
+    build(folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def address(site, tmp_path_factory):
+    """The site's address. It is served below the root, as GitHub Pages serves a project."""
+    root = tmp_path_factory.mktemp("root")
+    (root / "project").symlink_to(site)
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=root)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/project/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def window(browser, address):
+    """One browser profile for all pages, so that they share compiled scripts. It can reach only the site."""
+    context = browser.new_context(viewport={"width": 1280, "height": 900})
+    context.set_default_timeout(PATIENCE)
+    context.route(re.compile(f"^(?!{re.escape(address)})https?:"), lambda route: route.abort())
+    yield context
+    context.close()
+
+
+@pytest.fixture
+def tab(window):
+    """A tab whose errors and failed requests, which include any to another host, fail the test."""
+    tab = window.new_page()
+    faults = []
+    tab.on("console", lambda message: message.type == "error" and faults.append(f"{message.text} {message.location}"))
+    tab.on("pageerror", lambda error: faults.append(str(error)))
+    tab.on("requestfailed", lambda request: request.url.startswith("http") and faults.append(request.url))
+    yield tab
+    seen = list(faults)
+    tab.close()
+    assert seen == []
+
+
+@cache
+def parsed(file):
+    return BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
+
+
+def check_formulas(tab):
+    if tab.locator("article .math").count():
+        tab.wait_for_function("window.MathJax?.startup?.promise?.then(() => true)")
+    assert tab.locator("article .math:not(:has(mjx-container svg))").all_text_contents() == []
+    assert tab.locator("article [data-mjx-error], article svg [data-mml-node=mtext][fill=red]").count() == 0
+
+
+def check_sliders(tab):
+    figures = tab.locator("article .widget-subarea")
+    expect(figures).to_have_count(tab.locator("script[type*='widget-view']").count(), timeout=PATIENCE)
+    for figure in figures.all():
+        picture = figure.locator("img:visible")
+        expect(picture).to_have_count(1, timeout=PATIENCE)
+        for handle in figure.locator(".noUi-handle").all():
+            frames = []
+            at_start = float(handle.get_attribute("aria-valuenow")) == 0
+            for key in ["End", "Home"] if at_start else ["Home", "End"]:
+                before = picture.get_attribute("src")
+                handle.press(key)
+                expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
+                frames.append(picture.evaluate(PIXELS))
+            assert frames[0] != frames[1]
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("name", contents.pages())
+def test_page_works_at_desktop_and_phone_width(name, tab, address):
+    assert tab.goto(f"{address}{name}.html").ok
+    check_formulas(tab)
+    check_sliders(tab)
+    tab.evaluate("document.querySelectorAll('article details').forEach(fold => fold.open = true)")
+    assert tab.evaluate(STICKING_OUT) == []
+    tab.set_viewport_size(PHONE)
+    assert tab.evaluate(STICKING_OUT) == []
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize(("query", "name"), [("survival factor", "model/mean_field"), ("plot_network", "guide/api")])
+def test_search_finds_prose_and_reference(query, name, tab, address):
+    tab.goto(f"{address}search.html?q={query}")
+    expect(tab.locator(f"#search-results a[href*='{name}.html']").first).to_be_visible(timeout=PATIENCE)
+    tab.wait_for_load_state("networkidle")
+
+
+@pytest.mark.browser
+def test_the_menu_leads_to_a_chapter_on_a_phone(tab, address):
+    name = contents.pages()[1]
+    tab.set_viewport_size(PHONE)
+    tab.goto(address)
+    tab.locator("button.primary-toggle:visible").click()
+    tab.locator(f".bd-links a[href='{name}.html']").click()
+    tab.wait_for_url(f"{address}{name}.html", wait_until="networkidle")
+
+
+@pytest.mark.parametrize("name", contents.pages())
+def test_links_and_pictures_lead_somewhere(name, site):
+    file = site / f"{name}.html"
+    broken = []
+    for tag in parsed(file).select("a[href], img[src]"):
+        link = urlsplit(tag.get("href", tag.get("src")))
+        target = (file.parent / unquote(link.path)).resolve() if link.path else file
+        if link.scheme:
+            continue
+        if not target.is_file() or (link.fragment and not parsed(target).find(id=unquote(link.fragment))):
+            broken.append(link.geturl())
+    assert broken == []
+
+
+@pytest.mark.parametrize("name", contents.pages())
+def test_no_directive_hidden_cell_or_raw_formula_shows(name, site):
+    article = BeautifulSoup(str(parsed(site / f"{name}.html").article), "html.parser")
+    code = [block.get_text().strip() for block in article.select(".cell_input pre")]
+    assert [block for block in code if re.search(r"^#\|", block, re.MULTILINE)] == []
+
+    cells = nbformat.read(NBS / f"{name}.ipynb", as_version=4).cells
+    hidden = [cell.source.partition("\n")[2].strip() for cell in cells if cell.source.startswith("#| hide")]
+    assert [source for source in hidden if source in code] == []
+
+    for element in article.select("pre, code, script, .math, .cell_output"):
+        element.extract()
+    assert re.findall(r".{0,30}(?:\$\S[^$]*\$|\$\$|\\[a-z]{3,}).{0,30}", article.get_text()) == []
+
+
+def test_the_book_has_its_sliders(site):
+    with_sliders = {name for name in contents.pages() if parsed(site / f"{name}.html").select("[type*='widget-view']")}
+    assert {"guide/tutorial", "guide/which_method"} <= with_sliders
+    assert "views/explorer" not in with_sliders
+    assert parsed(site / "views/explorer.html").select(".cell_output img")

@@ -1,0 +1,73 @@
+"""The scripts that the site serves itself, so that a reader's browser asks no other host for anything."""
+
+import base64
+import hashlib
+import shutil
+import subprocess
+import tarfile
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path, PurePosixPath
+
+from tools.notebooks import BUILD
+from tools.site import SiteError
+
+DOWNLOADS = BUILD / "npm"
+
+
+@dataclass(frozen=True)
+class Package:
+    """An npm package, its checksum as `npm view NAME@VERSION dist.integrity` prints it, and the files we serve."""
+
+    name: str
+    version: str
+    integrity: str
+    folder: str
+    files: tuple[str, ...]
+
+
+PACKAGES = [
+    Package(
+        "mathjax",
+        "3.2.2",
+        "sha512-Bt+SSVU8eBG27zChVewOicYs7Xsdt40qm4+UpHyX7k0/O9NliPc+x77k1/FEsPsjKPZGJvtRZM1vO+geW0OhGw==",
+        "mathjax",
+        ("es5/tex-svg-full.js", "LICENSE"),
+    ),
+    Package(
+        "@jupyter-widgets/html-manager",
+        "1.0.15",
+        "sha512-5thBIV6ymNgmPVOHvzx+gGy8ZSKmSazhtGw4/c4xJDVzRhG9PTeQsRjF3FUTopvFi//SABeNz1yp47bCrJ3CQA==",
+        "widgets",
+        ("dist/embed.js", "dist/embed.js.LICENSE.txt", "dist/*.woff2", "LICENSE"),
+    ),
+]
+
+
+def download(package: Package) -> Path:
+    """The package's archive, fetched once by npm from whichever registry npm is set to use."""
+    archive = DOWNLOADS / f"{package.name.lstrip('@').replace('/', '-')}-{package.version}.tgz"
+    if not archive.exists():
+        npm = shutil.which("npm")
+        if npm is None:
+            raise SiteError(f"The site needs npm to fetch {package.name}. Install Node.js and try again.")
+        DOWNLOADS.mkdir(parents=True, exist_ok=True)
+        command = [npm, "pack", "--loglevel=error", f"{package.name}@{package.version}"]
+        if subprocess.run(command, cwd=DOWNLOADS, stdout=subprocess.DEVNULL).returncode:
+            raise SiteError(f"npm could not fetch {package.name}; its message is above.")
+    checksum = "sha512-" + base64.b64encode(hashlib.sha512(archive.read_bytes()).digest()).decode()
+    if checksum != package.integrity:
+        archive.unlink()
+        raise SiteError(f"{archive.name} did not have the pinned checksum and was deleted. Try again.")
+    return archive
+
+
+def install(static: Path) -> None:
+    """Put the files that we serve from each package in its own folder under `static`."""
+    for package in PACKAGES:
+        (static / package.folder).mkdir(parents=True, exist_ok=True)
+        with tarfile.open(download(package)) as archive:
+            for member in archive:
+                if any(fnmatch(member.name, f"package/{pattern}") for pattern in package.files):
+                    target = static / package.folder / PurePosixPath(member.name).name
+                    target.write_bytes(archive.extractfile(member).read())
