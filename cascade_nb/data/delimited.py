@@ -35,8 +35,9 @@ def records(text: str, separator: str, quoted: bool = True) -> Iterator[tuple[in
     elif quoted and '" ' in text:
         padding = re.compile(f'" +(?={re.escape(separator)}|$)')
         lines = (padding.sub('"', line) for line in lines)
-    quoting = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True, quoting=quoting)
+    reader = csv.reader(
+        lines, delimiter=separator, skipinitialspace=True, strict=True, quotechar='"' if quoted else None
+    )
     line = 1
     try:
         for cells in reader:

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['EdgeList', 'ENDS', 'edge_frame', 'from_matrix', 'with_header', 'numbers_in', 'as_matrix', 'from_table', 'from_netinf',
-           'from_graph', 'parse_graph', 'from_text', 'declares_its_nodes', 'from_memory', 'read_edge_list',
-           'read_edges', 'read_network']
+           'from_graph', 'parse_graph', 'from_text', 'declares_its_nodes', 'is_matrix', 'pairs_in', 'from_memory',
+           'read_edge_list', 'read_edges', 'read_network']
 
 # %% ../../nbs/data/networks.ipynb #b20aeb2d
 import io
@@ -194,6 +194,29 @@ def declares_its_nodes(text: str) -> bool:
     named = not all(label.isdigit() for label in labels.values()) or all(key == label for key, label in labels.items())
     return named or (in_order and all(end in labels for end in ends))
 
+# %% ../../nbs/data/networks.ipynb #bd427fe1
+def is_matrix(data: Any) -> bool:
+    """Whether `data` is a square array. One of two rows is two edges, unless it holds only zeros and ones."""
+    shape = getattr(data, "shape", (0,))
+    if isinstance(data, np.ndarray) and shape == (2, 2):
+        return bool(np.isin(data, (0, 1)).all())
+    return len(shape) == 2 and len(set(shape)) == 1
+
+
+def pairs_in(data: Any) -> list[tuple[Hashable, Hashable]]:
+    """The edges in a dict of lists, or in a list of pairs or records. Raises `TypeError` if it is neither."""
+    if isinstance(data, Mapping):
+        if not all(isinstance(others, list | tuple | set) for others in data.values()):
+            raise TypeError("its values are not lists of nodes")
+        columns = {"source", "target"} <= set(data)
+        rows = zip(data["source"], data["target"], strict=True) if columns else [(i, j) for i in data for j in data[i]]
+    else:
+        rows = data.tolist() if isinstance(data, np.ndarray) else data
+    edges: list[Any] = [(row.get("source"), row.get("target")) if isinstance(row, Mapping) else row for row in rows]
+    if any(isinstance(edge, str) or len(edge) not in (2, 3) or None in set(edge[:2]) for edge in edges):
+        raise TypeError("its items are not pairs of nodes")
+    return [(edge[0], edge[1]) for edge in edges]
+
 # %% ../../nbs/data/networks.ipynb #6b12bb0b
 def from_memory(data: Any) -> EdgeList:
     """The edges in a graph, a frame, a matrix, a dict from each node to those it influences, or a list of pairs."""
@@ -204,22 +227,10 @@ def from_memory(data: Any) -> EdgeList:
             return edge_frame([], []), []
         square = data.index.equals(data.columns) and len(data) > 2
         return from_matrix(data.fillna(0).to_numpy(), list(data.index)) if square else from_table(from_frame(data))
-    shape = getattr(data, "shape", ())
-    if (
-        len(shape) == 2
-        and shape[0] == shape[1]
-        and (shape[0] != 2 or not isinstance(data, np.ndarray) or np.isin(data, (0, 1)).all())
-    ):
-        return from_matrix(data, list(range(shape[0])))
+    if is_matrix(data):
+        return from_matrix(data, list(range(data.shape[0])))
     try:
-        if isinstance(data, Mapping):
-            pairs, nodes = [(node, other) for node, others in data.items() for other in others], list(data)
-        else:
-            rows = data.tolist() if isinstance(data, np.ndarray) else list(data)
-            if rows and isinstance(rows[0], Mapping):
-                return from_memory(pd.DataFrame(rows))
-            pairs, nodes = [(i, j) for i, j, *_ in (() if isinstance(row, str) else row for row in rows)], []
-        set(pairs)
+        pairs, nodes = pairs_in(data), list(data) if isinstance(data, Mapping) and "source" not in data else []
     except (TypeError, ValueError) as error:
         raise InputError(
             f"This {type(data).__name__} is not a network ({error}). "
@@ -227,19 +238,15 @@ def from_memory(data: Any) -> EdgeList:
         ) from error
     return edge_frame([pair[0] for pair in pairs], [pair[1] for pair in pairs]), nodes
 
-
+# %% ../../nbs/data/networks.ipynb #804aabf7
 def read_edge_list(source: Any) -> EdgeList:
     """The edges of a network in any form, in the order given, and the nodes that it declares."""
     with naming(source):
         content = open_content(load_bytes(source), Options(header=False), []) if is_file(source) else source
         if isinstance(content, str):
             return from_text(content)
-        if isinstance(content, Mapping) and {"nodes", "edges"} <= set(content) | (
-            {"edges"} if "links" in content else set()
-        ):
-            raise InputError(
-                "Node-link JSON is not read. Save the network as GraphML, or as CSV with source and target."
-            )
+        if isinstance(content, Mapping) and "nodes" in content:  # JSON in the node-link form
+            content = content.get("links", content.get("edges", content))
         return from_table(with_header(content)) if isinstance(content, Table) else from_memory(content)
 
 

@@ -24,7 +24,7 @@ MISSING += ["-", "--", "–", "—", "∞", "inf", "+inf", "-inf", "infinity", "
 
 def is_missing(cells: pd.Series) -> NDArray[np.bool_]:
     """Which cells of a text column stand for no time."""
-    return cells.str.lower().isin(MISSING).to_numpy(bool, copy=True)
+    return np.array(cells.str.lower().isin(MISSING), dtype=bool)
 
 # %% ../../nbs/data/numerals.ipynb #0fbc91de
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"

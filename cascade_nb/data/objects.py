@@ -67,7 +67,7 @@ def as_frame(data: Any, named_columns: bool) -> pd.DataFrame:
     if hasattr(data, "to_pandas"):
         return pd.DataFrame(data.to_pandas())
     if isinstance(data, np.ma.MaskedArray):
-        return pd.DataFrame(data.astype(float).filled(np.nan))
+        return pd.DataFrame(np.where(np.ma.getmaskarray(data), np.nan, data.data))
     if isinstance(data, pd.DataFrame | np.ndarray):
         return pd.DataFrame(data)
     if isinstance(data, Mapping):

@@ -78,7 +78,7 @@ def is_blank(cells: pd.Series) -> pd.Series:
 def holds_times(cells: pd.Series, never: tuple[object, ...] = ()) -> bool:
     """Whether most of a column's cells look like times or like never."""
     if cells.dtype.kind in "iufbMm":
-        return cells.dtype.kind != "b"
+        return bool(cells.dtype.kind != "b")
     blanks = {*MISSING, *(as_text(value).lower() for value in never)}
     sample = map(as_text, cells.iloc[:: len(cells) // 200 + 1].tolist())
     verdicts = [looks_like_time(cell) for cell in sample if cell.lower() not in blanks]
