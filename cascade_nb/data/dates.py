@@ -171,5 +171,6 @@ def parse_dates(
     if strict is not None:
         return strict, zone_of(cells.iloc[:1], place)
     cells = respell(year_first(cells, place, order, notes))
-    seconds = parse_tolerant(cells)
+    no_day = cells.str.fullmatch("[0-9]{4}-[0-9]{1,2}")
+    seconds = parse_tolerant(cells if no_day.all() else cells.mask(no_day, ""))  # among days, a month is cut off
     return seconds, None if np.isnan(seconds).any() else zone_of(cells, place)

@@ -17,7 +17,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from .errors import InputError
+from .errors import InputError, counted
 from .options import Options, check_limit
 from .tables import Row, Table, count_roles, find_start, note_title, text_column, tidy
 
@@ -27,24 +27,24 @@ def lines_of(text: str) -> Iterator[str]:
     return (line[0] for line in re.finditer(r".*\n|.+", text))
 
 
-def records(text: str, separator: str, quoted: bool = True) -> Iterator[tuple[int, Row]]:
-    """The line number and trimmed cells of each record that is not blank. A space stands for any run of blanks."""
-    lines = lines_of(text)
-    if separator == " ":
+def records(text: str, separator: str, quoted: bool, first: int = 1, strict: bool = True) -> Iterator[tuple[int, Row]]:
+    """The line number and trimmed cells of each record from line `first` on, unless it is blank."""
+    lines: Iterator[str] = islice(lines_of(text), first - 1, None)
+    if separator == " ":  # stands for any run of blanks
         lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
     elif quoted and '" ' in text:
         padding = re.compile(f'" +(?={re.escape(separator)}|$)')
         lines = (padding.sub('"', line) for line in lines)
     reader = csv.reader(
-        lines, delimiter=separator, skipinitialspace=True, strict=True, quotechar='"' if quoted else None
+        lines, delimiter=separator, skipinitialspace=True, strict=strict, quotechar='"' if quoted else None
     )
-    line = 1
+    line = first
     try:
         for cells in reader:
             row = [cell.strip() for cell in cells]
             if any(row):
                 yield line, row
-            line = reader.line_num + 1
+            line = reader.line_num + first
     except csv.Error as error:
         raise InputError(f"Line {line} has a stray or unclosed quote, or is cut off ({error}). Correct it.") from error
 
@@ -80,9 +80,9 @@ def split_carefully(text: str, separator: str, quoted: bool, first: int, width: 
 
     def cells() -> Iterator[str]:
         remark: tuple[int, Row] | None = None
-        for line, row in records(text, separator, quoted):
+        for line, row in records(text, separator, quoted, first):
             fits = len(row) >= width and not any(row[width:])
-            if line < first or (not fits and re.match(r"#(\W|$)", row[0])):
+            if not fits and re.match(r"#(\W|$)", row[0]):
                 continue
             if not fits and len(row) < width and lines and (remark or line > lines[-1] + 1) and " " in row[0]:
                 remark = remark or (line, row)
@@ -91,9 +91,10 @@ def split_carefully(text: str, separator: str, quoted: bool, first: int, width: 
                 yield from row[:width]
             else:
                 line, row = remark or (line, row)
+                size = counted(len(row), "cell")
                 cause = "It may be cut off" if len(row) < width else "A cell that holds the separator needs quotes"
                 raise InputError(
-                    f"Line {line} has {len(row)} cells where the table has {width}: {separator.join(row)[:80]!r}. "
+                    f"Line {line} has {size} where the table has {width}: {separator.join(row)[:80]!r}. "
                     f"{cause}. Correct or remove the line, or give --separator or --layout if the file is misread."
                 )
         if remark:
@@ -156,7 +157,7 @@ def choose_separator(text: str, separator: str | None) -> tuple[str, str]:
 # %% ../../nbs/data/delimited.ipynb #b2aa9fa6
 def split_table(text: str, separator: str, quoted: bool, header: bool | None, notes: list[str]) -> Table:
     """Find the header and split the body."""
-    head = list(islice(records(text, separator, quoted), HEAD))
+    head = list(islice(records(text, separator, quoted, strict=False), HEAD))
     if not head:
         raise InputError("It is empty but for separators. Check that this is the right file.")
     rows = [row for _, row in head]

@@ -105,7 +105,7 @@ def read_netinf(text: str, options: Options, notes: list[str]) -> Events:
     notes.append("The layout is netinf: a block of nodes, then a line for each cascade.")
     lines = numbered_lines(text)
     labels = read_node_block(lines, notes)
-    events, line_of = gather((line for line in lines if line[1]), split_netinf, options, notes)
+    events, line_of = gather((line for line in lines if line[1].strip(",;")), split_netinf, options, notes)
     if not len(line_of):
         raise InputError("It declares nodes but is empty of cascades, which should follow after a blank line.")
     codes = label_index(labels).get_indexer(pd.Index(events.node))
@@ -118,15 +118,15 @@ def read_netinf(text: str, options: Options, notes: list[str]) -> Events:
     nodes = label_index(labels.values())
     return replace(events, node=pd.Categorical.from_codes(codes, nodes), nodes=nodes)
 
-# %% ../../nbs/data/lines.ipynb #62b999e2
-PAIR_MARKS = [(",", " "), (" ", ","), (",", ";"), (":", " "), (":", ",")]  # within a pair, between pairs
+# %% ../../nbs/data/lines.ipynb #bbcb2286
+PAIR_MARKS = [", ", " ,", ",;", " ;", " \t", ": ", ":,"]  # within a pair, and between pairs
 
 
 def pair_splitter(within: str, between: str, named: bool) -> Split:
     """The dialect with these marks. If `named`, each line starts with its cascade's name and a blank."""
 
     def split(line: str) -> tuple[str | None, list[str]]:
-        line = line.replace("\t", " ")
+        line = line if between == "\t" else line.replace("\t", " ")
         name, _, line = line.partition(" ") if named else (None, "", line)
         pairs = (pair.strip().rpartition(within) for pair in line.split(between) if pair)
         return name, [field for node, _, time in pairs for field in (node, time.strip())]
@@ -141,12 +141,14 @@ def guess_pairs(text: str, fewest: int = 2) -> Split | None:
     def pairs_in(values: list[str]) -> int:
         labels, times = values[:40:2], values[1:40:2]
         plain = all(looks_like_time(time) and not re.search("[,; ]", time) for time in times)
-        return len(times) if plain and all(label and not re.search("[,;:]", label) for label in labels) else 0
+        return len(times) if plain and all(label and not re.search("[,;:\t]", label) for label in labels) else 0
 
     for named in (False, True):
-        for within, between in PAIR_MARKS:
+        for within, between in map(tuple, PAIR_MARKS):
             split = pair_splitter(within, between, named)
             counts = [pairs_in(split(line)[1]) for line in head]
+            if within + between == ",;" and fewest > 1 and all(re.fullmatch("[0-9,;]+", line) for line in head):
+                continue  # This could as well be a table of numbers with decimal commas.
             if counts and counts[0] and max(counts) >= fewest and 2 * sum(map(bool, counts)) >= len(counts):
                 return split
     return None
@@ -156,4 +158,4 @@ def read_pairs(text: str, options: Options, notes: list[str]) -> Events:
     """The events in lines of node and time pairs."""
     split = guess_pairs(text) or guess_pairs(text, fewest=1) or split_netinf
     notes.append("The layout is pairs: a line for each cascade, listing nodes with their times.")
-    return gather((line for line in numbered_lines(text) if line[1]), split, options, notes)[0]
+    return gather((line for line in numbered_lines(text) if line[1].strip(",;")), split, options, notes)[0]

@@ -27,7 +27,8 @@ def from_frame(frame: pd.DataFrame) -> Table:
         levels = [i for i, name in enumerate(frame.index.names) if name not in names]
         index = [pd.Series(frame.index.get_level_values(level)) for level in levels]
         cells = pd.concat([*index, cells], axis=1, ignore_index=True)
-        names = ["" if column.name is None else column.name for column in index] + names
+        side = {"node": "cascade", "cascade": "node"}.get(role_of(frame.columns.name)[0] or "", "")
+        names = [side if column.name is None else column.name for column in index] + names
     numbered = isinstance(frame.columns, pd.RangeIndex) and names == list(range(len(names)))
     names = ["" if isinstance(name, str) and name.startswith("Unnamed: ") else name for name in names]
     return Table(cells.set_axis(pd.RangeIndex(1, len(cells) + 1)), None if numbered else names, "Row")
@@ -68,7 +69,7 @@ def as_frame(data: Any, named_columns: bool) -> pd.DataFrame:
         return pd.DataFrame(data.to_pandas())
     if isinstance(data, np.ma.MaskedArray):
         return pd.DataFrame(np.where(np.ma.getmaskarray(data), np.nan, data.data))
-    if isinstance(data, pd.DataFrame | np.ndarray):
+    if isinstance(data, pd.DataFrame) or (isinstance(data, np.ndarray) and data.dtype.kind not in "OU"):
         return pd.DataFrame(data)
     if isinstance(data, Mapping):
         values = list(data.values())

@@ -125,17 +125,16 @@ def is_header(row: Row, below: list[Row]) -> bool:
 def find_start(rows: list[Row], header: bool | None) -> tuple[int, bool]:
     """Among the first rows that are not blank: which begins the table, and whether it is a header."""
     used = len({i for row in rows[len(rows) // 2 :] for i, cell in enumerate(row) if cell})
-    found: dict[int, tuple[int, int]] = {}
+    found: dict[int, tuple[int, int]] = {}  # the roles named and the cells filled, by row
+    to_beat = 0
     for i, row in enumerate(rows[:50] if header is not False else []):
         filled, numbers = sum(map(bool, row)), sum(map(looks_like_time, row))
+        if numbers and found:  # This may be data, so only a fuller header than any so far can follow.
+            to_beat = max(size for _, size in found.values())
         wide_enough = filled >= max(used - 1, min(used, 2)) or count_roles(row) >= 2
-        if (
-            wide_enough
-            and is_header(row, rows[i + 1 :])
-            and not (found and numbers and filled <= max(found.values())[1])
-        ):
+        if wide_enough and filled > to_beat and is_header(row, rows[i + 1 :]):
             found[i] = (count_roles(row), filled)
-        elif numbers and (found or numbers > 1 or filled >= used) and not row[0].startswith("# "):
+        elif numbers and (numbers > 1 or filled >= used) and len(row) >= used and not row[0].startswith("# "):
             break
     if found:
         return max(found, key=lambda i: found[i]), True
@@ -150,7 +149,8 @@ def find_start(rows: list[Row], header: bool | None) -> tuple[int, bool]:
 def tidy(table: Table, notes: list[str]) -> Table:
     """Trim the cells of a table of text, and drop the rows and columns that hold no data."""
     cells = {column: table.cells[column].str.strip() for column in table.columns}
-    blank, repeated = np.ones(len(table.cells), bool), np.full(len(table.cells), table.names is not None)
+    has_words = any(name and not looks_like_time(str(name)) for name in table.names or [])
+    blank, repeated = np.ones(len(table.cells), bool), np.full(len(table.cells), has_words)
     for column, values in cells.items():
         if blank.any():
             blank &= (values == "").to_numpy(bool)

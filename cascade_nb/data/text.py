@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['PIECE', 'MOST_COMPRESSION', 'MARKS', 'CODE_PAGES', 'drain', 'unzip', 'unpack', 'is_file', 'load_bytes', 'naming',
-           'evident_encoding', 'guess_code_page', 'decode']
+           'evident_encoding', 'guess_code_page', 'is_mostly_utf8', 'decode']
 
 # %% ../../nbs/data/text.ipynb #b8f2b3cd
 import bz2
@@ -13,6 +13,7 @@ import lzma
 import os
 import re
 import sys
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -146,7 +147,13 @@ def guess_code_page(content: bytes) -> str:
     warn(f"The text is not UTF-8 and was read as {encoding}, giving {shown}. If that looks wrong, give --encoding.")
     return encoding
 
-# %% ../../nbs/data/text.ipynb #45971c6f
+# %% ../../nbs/data/text.ipynb #11c59694
+def is_mostly_utf8(content: bytes) -> bool:
+    """Whether more of the characters beyond ASCII are valid UTF-8 than are not."""
+    text = content.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", errors="ignore")) > 2 * text.count("\ufffd")
+
+
 def decode(content: bytes, encoding: str | None = None) -> str:
     """The text of a file, with `\\n` for line ends."""
     encoding = encoding or evident_encoding(content)
@@ -156,17 +163,19 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         try:
             text = content.decode(encoding or "utf-8")
         except UnicodeDecodeError:
-            if encoding:
+            if encoding or is_mostly_utf8(content):
                 raise
             text = content.decode(guess_code_page(content))
     except LookupError as error:
         raise InputError(f"--encoding {encoding} is not known. Usual ones are utf-8, utf-16 and cp1252.") from error
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"Line {line:,} is not valid {error.encoding}. Give the right --encoding.") from error
+        raise InputError(
+            f"Line {line} is not valid {error.encoding}. Retype it, or give the right --encoding."
+        ) from error
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if not text or text.isspace():
         raise InputError("It is empty. Check that this is the right file.")
-    return text
+    return text if text.isascii() else unicodedata.normalize("NFC", text)

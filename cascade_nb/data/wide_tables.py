@@ -3,9 +3,8 @@
 # %% auto #0
 __all__ = ['label_columns', 'is_wide', 'choose_direction', 'split_columns', 'check_labels', 'warn_of_strays', 'read_wide']
 
-# %% ../../nbs/data/wide_tables.ipynb #95b9638c
+# %% ../../nbs/data/wide_tables.ipynb #daf501b2
 from dataclasses import replace
-from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -36,7 +35,8 @@ def is_wide(table: Table, options: Options) -> bool:
     all_timed = len(timed) == len(roles) - 1
     if table.names is None:
         return len(timed) >= 3 or (all_timed and options.node_column is None and options.cascade_column is None)
-    if "time" in roles.values() and (len(timed) <= 10 or {"cascade", "node"} <= set(list(roles.values())[:5])):
+    plain_time = any(role == "time" and role_of(table.name(column))[1] >= 2 for column, role in roles.items())
+    if "time" in roles.values() and (len(timed) <= 10 or (plain_time and {"cascade", "node"} <= set(roles.values()))):
         return False
     if label_columns(table, "node") or label_columns(table, "cascade"):
         return len(timed) >= 2
@@ -78,14 +78,9 @@ def split_columns(table: Table, role: str, options: Options, notes: list[str]) -
     else:
         leading = [column for column in words if column == first or column - 1 in keys]
         label = next(iter([column for column in keys if column in words] or leading or keys), None)
-    # Words among the columns of times, or mixed with times, are a fault that is reported with its place.
-    before = list(takewhile(lambda column: column in (label, *keys, *words), table.columns))
-    pure = [column for column in words if not any(map(looks_like_time, map(as_text, table.cells[column].tolist())))]
-    others = [
-        column
-        for column in table.columns
-        if column != label and (column in keys or (column in pure and column in before))
-    ]
+    # Words that share a column with times are a fault, which is reported later with its place.
+    remarks = [column for column in words if not any(map(looks_like_time, map(as_text, table.cells[column])))]
+    others = sorted({*keys, *remarks} - {-1 if label is None else label})
     if others:
         notes.append(f"Columns that describe the {role}s and are not read as times: {table.listing(others)}.")
     return label, [column for column in table.columns if column != label and column not in others]

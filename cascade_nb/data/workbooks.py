@@ -7,6 +7,7 @@ __all__ = ['Sheet', 'load_sheets', 'check_formulas', 'choose_sheet', 'read_workb
 import io
 import json
 import re
+import unicodedata
 import warnings
 import zipfile
 from typing import Any
@@ -40,7 +41,7 @@ def load_sheets(content: bytes) -> dict[str, Sheet]:
                 rows = sheets[sheet.title] = {}
                 for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
                     check_limit(n_cells := n_cells + len(values) + 1, "workbook cells")
-                    if any(row := [as_text(value) for value in values]):
+                    if any(row := [unicodedata.normalize("NFC", as_text(value)) for value in values]):
                         rows[number] = row
     except InputError:
         raise

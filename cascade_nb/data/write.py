@@ -138,11 +138,7 @@ def write_cascades(data: Cascades, path: FilePath | None = None, layout: str = "
         write_table(long_frame(data, rules), path, form)
     elif layout == "netinf":
         write_netinf(data, path)
-        rules |= (
-            {"time_unit": "s"}
-            if data.clock.dates and not from_numbers(to_seconds(data.to_frame()["time"]), None, []).clock.dates
-            else {}
-        )
+        rules |= {"time_unit": "s"} if data.clock.dates else {}
     else:
         write_table(wide_frame(data, layout.removesuffix("-rows")), path, form)
     if not exact:

@@ -1,0 +1,96 @@
+"""Round trips, agreement of the fast and careful splitters, and text that must never crash a reader."""
+
+import contextlib
+import io
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cascade_nb as cn
+from cascade_nb.data.delimited import split_carefully, split_fast
+from cascade_nb.data.lists import read_degrees, read_nodes
+from cascade_nb.data.tables import Table, tidy
+
+pytestmark = pytest.mark.filterwarnings("ignore::cascade_nb.data.errors.CascadeWarning")
+
+moments = st.one_of(st.integers(0, 50), st.floats(0, 1e5).map(lambda time: round(time, 3)))
+cascades = st.lists(st.dictionaries(st.integers(0, 7), moments, min_size=2), min_size=1, max_size=5)
+labels = st.text('abé0179 ,;"=#-.', min_size=1, max_size=5).map(str.strip).filter(bool)
+names = st.lists(labels, min_size=8, max_size=8, unique=True)
+
+
+def events(data):
+    return {(str(c), str(n), round(t, 6)) for c, n, t in data.to_frame().itertuples(index=False)}
+
+
+def listed(data, label=str):
+    return {(str(c), label(node), time) for c, cascade in enumerate(data) for node, time in cascade.items()}
+
+
+def line(cascade, within, between):
+    return between.join(f"{node}{within}{time}" for node, time in cascade.items())
+
+
+@given(cascades, st.sampled_from([", ", " ,", ": ", " \t"]), st.sampled_from(["\n", "\r\n", " \n\n"]))
+def test_pairs_round_trip(data, marks, end):
+    text = "".join(line(cascade, *marks) + end for cascade in data)
+    assert events(cn.read(io.StringIO(text))) == listed(data)
+
+
+@given(cascades, names, st.sampled_from(["commas", "semicolons", "infopath"]))
+def test_netinf_round_trip(data, names, dialect):
+    lines = [line(cascade, ",", ";" if dialect == "semicolons" else ",") for cascade in data]
+    lines = [f"{i};{text}" for i, text in enumerate(lines)] if dialect == "infopath" else lines
+    text = "\n".join([*(f"{i},{name}" for i, name in enumerate(names)), "", *lines])
+    assert events(cn.read(io.StringIO(text), layout="netinf")) == listed(data, names.__getitem__)
+
+
+@given(cascades, names, st.sampled_from(["long", "node-rows", "cascade-rows", "netinf"]))
+def test_what_we_write_is_recognised(data, names, layout):
+    written = cn.read([(c, names[node], time) for c, cascade in enumerate(data) for node, time in cascade.items()])
+    with contextlib.redirect_stdout(io.StringIO()) as text:
+        cn.write_cascades(written, layout=layout)
+    assert events(cn.read(io.StringIO(text.getvalue()))) == events(written)
+
+
+@settings(max_examples=100)
+@given(st.lists(st.lists(st.text('a1 ,"#\n', max_size=3), min_size=2, max_size=2), min_size=1), st.sampled_from([0, 1]))
+def test_the_two_splitters_agree(rows, quoting):
+    text = pd.DataFrame([["a", "b"], *rows]).to_csv(index=False, header=False, quoting=quoting)
+    careful, fast = split_carefully(text, ",", True, 1, 2, []), split_fast(text, ",", True, 1, 2)
+    trimmed = [[cell.strip() for cell in row] for row in [["a", "b"], *rows]]
+    assert careful.to_numpy().tolist() == [row for row in trimmed if any(row)]
+    if fast is not None:
+        pd.testing.assert_frame_equal(tidy(Table(fast, None), []).cells, careful, check_index_type=False)
+
+
+PIECES = [*',,,;;\t \n\n\n"#:|', "0", "1", "7", "-1", "1.5", "1e999", "1700000000", "2024-03-01", "13/01/24", "09:30"]
+PIECES += ["NA", "a", "é", "٣", "node", "time", "cascade", "year", "source", "target", "[", "{", "<", "\x00", "May"]
+STARTS = ["", "cascade,node,time\n", "node,a,b\n", "0,a\n1,b\n\n", "a,1 b,2\n", "node,time\na,", "source,target\n"]
+scrambles = st.builds(
+    lambda start, rest: start + "".join(rest), st.sampled_from(STARTS), st.lists(st.sampled_from(PIECES))
+)
+contents = st.one_of(scrambles.map(str.encode), scrambles.map(str.encode), st.text().map(str.encode), st.binary())
+
+
+@settings(max_examples=400)
+@given(contents, st.sampled_from([None, None, None, "long", "node-rows", "netinf", "pairs"]))
+def test_any_content_gives_cascades_or_a_message(content, layout):
+    try:
+        data = cn.read(io.BytesIO(content), layout=layout)
+    except cn.InputError as error:
+        assert str(error).endswith(".")
+    else:
+        assert data.n_events > 0 and (data.time >= 0).all()
+        assert "event" in data.describe()
+
+
+@settings(max_examples=200)
+@given(contents, st.sampled_from([cn.read_network, read_nodes, read_degrees]))
+def test_any_content_gives_a_network_or_list_or_a_message(content, reader):
+    try:
+        assert None not in list(reader(io.BytesIO(content)))
+    except cn.InputError as error:
+        assert str(error).endswith(".")
