@@ -17,7 +17,7 @@ import pandas as pd
 
 from .clock import label_index
 from .delimited import read_delimited
-from .errors import InputError, warn
+from .errors import InputError, examples, warn
 from .lines import numbered_lines, read_node_block, starts_with_nodes
 from .numerals import is_missing, looks_like_time, parse_numbers
 from .objects import from_frame
@@ -68,6 +68,9 @@ def with_header(table: Table) -> Table:
     )
     is_matrix = first[1:] == table.cells.iloc[1:, 0].tolist() and len(first) > 2
     if not (named or generic or above_numbers or is_matrix):
+        ends = pd.concat([table.cells[column] for column in table.columns[:2]])
+        if len(ends) > 2 * ends.nunique() and ends.isin(first[:2]).sum() == 2 and all(map(str.isalpha, first[:2])):
+            warn(f"The first row, {examples(first[:2])}, is read as an edge. As a header, write 'source,target'.")
         return table
     names: list[Hashable] = [""] * (table.columns[-1] + 1)
     for column, cell in zip(table.columns, first, strict=True):

@@ -80,7 +80,7 @@ def holds_times(cells: pd.Series, never: tuple[object, ...] = ()) -> bool:
     if cells.dtype.kind in "iufbMm":
         return bool(cells.dtype.kind != "b")
     blanks = {*MISSING, *(as_text(value).lower() for value in never)}
-    sample = map(as_text, cells.iloc[:: len(cells) // 200 + 1].tolist())
+    sample = map(as_text, cells.iloc[:: len(cells) // 50 + 1].tolist())
     verdicts = [looks_like_time(cell) for cell in sample if cell.lower() not in blanks]
     return 2 * sum(verdicts) >= len(verdicts)
 

@@ -161,9 +161,11 @@ def warn_of_never_code(times: Times, n_cascades: int, complete: bool) -> None:
             )
         else:
             piled = complete and count >= max(3, len(values) / 50) and count > 2 * (values == neighbour).sum()
+        shown = str(np.datetime64(int(extreme), "s")) if times.clock.dates else as_text(float(extreme))
         if (apart and len(inner) > 1) or piled:
-            shown = str(np.datetime64(int(extreme), "s")) if times.clock.dates else as_text(float(extreme))
             warn(
-                f"The time {shown}, which {counted(count, 'event')} of {len(values):,} have, looks like a code for "
-                f"'never'. If it is one, give --never {shown}."
+                f"The time {shown} ({counted(count, 'event')} of {len(values):,}) looks like a code for 'never'. "
+                f"If it is one, give --never {shown}."
             )
+        elif len(inner) > 5 and neighbour - extreme > 20 * (far_end - neighbour) > 0:
+            warn(f"The time {shown} lies far before all the others. Check that it is not mistyped or cut off.")

@@ -51,6 +51,9 @@ def encode_column(column: pd.Index | pd.Series, arrays: Arrays) -> Any:
     """An index or a column of a frame."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind != "O":
         return encode(column.to_numpy(), arrays)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        values = pd.Categorical(column)
+        return ["categorical", [encode(values.codes, arrays), encode(values.categories, arrays)]]
     codes, distinct = pd.factorize(column)
     labels = [encode(label, arrays) for label in distinct]
     return ["coded", [encode(codes.astype(np.int32), arrays), labels, str(column.dtype)]]
@@ -100,6 +103,8 @@ def decode(stored: Any, array: Callable[[int], NDArray[Any]]) -> Any:
     match tag:
         case "array":
             return array(content)
+        case "categorical":
+            return pd.Categorical.from_codes(decode(content[0], array), decode(content[1], array))
         case "coded":
             codes, labels, kind = content
             distinct = pd.Index([*(decode(label, array) for label in labels), None], dtype=object, tupleize_cols=False)
