@@ -2,10 +2,12 @@
 
 import datetime as dt
 import gzip
+import inspect
 import io
 import json
 import warnings
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -13,6 +15,7 @@ import pandas as pd
 import pytest
 
 import cascade_nb as cn
+from cascade_nb.data.options import CHOICES, LIMITS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -286,6 +289,7 @@ def test_node_lists(tmp_path):
         (long("x,y,z", "{c},{n},{t}"), "'x', 'y', 'z'.*--cascade-column, --node-column"),
         (long("", "{c},{n},{t}"), "--cascade-column, --node-column"),
         ("1,2,3,4\n2,1,4,3\n", "--layout node-rows"),
+        ("state,year,lottery\na,1990,0\na,1991,1\nb,1990,1\n", "'lottery'.*--cascade-column"),
         ("source,target\na,b\nb,c\n", "time"),
         ("node,kite,kite\na,1,2\nb,2,1\n", "twice.*'kite'"),
         ("node,kite,yoyo\na,1,2\nb,2\n", "Line 3 .* cut off"),
@@ -330,8 +334,15 @@ def test_limits(monkeypatch, tmp_path):
         read("node,time\na,0\nb,1700000000\n", times="steps")
     for what, content in [("events", PLAIN), ("cells", FILES["parquet"]), ("workbook cells", FILES["workbook"])]:
         with monkeypatch.context() as patch, pytest.raises(cn.InputError, match=f"more than 5 {what}"):
-            patch.setitem(cn.data.options.LIMITS, what, 5)
+            patch.setitem(LIMITS, what, 5)
             read(content)
+
+
+def test_the_reference_lists_every_option():
+    page = (Path(__file__).parents[1] / "nbs/guide/file_formats.ipynb").read_text(encoding="utf-8")
+    flags = [f"--{name.replace('_', '-')}" for name in list(inspect.signature(cn.read).parameters)[1:]]
+    choices = [choice for allowed in CHOICES.values() for choice in allowed]
+    assert [word for word in flags + choices if f"`{word}`" not in page] == []
 
 
 def test_public_files(shared):

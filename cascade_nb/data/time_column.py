@@ -161,7 +161,9 @@ def warn_of_never_code(times: Times, n_cascades: int, complete: bool) -> None:
             )
         else:
             piled = complete and count >= max(3, len(values) / 50) and count > 2 * (values == neighbour).sum()
-        shown = str(np.datetime64(int(extreme), "s")) if times.clock.dates else as_text(float(extreme))
+        shown = as_text(float(extreme))
+        if times.clock.dates:
+            shown = str(np.datetime64(int(extreme), "s")).removesuffix("T00:00:00")
         if (apart and len(inner) > 1) or piled:
             warn(
                 f"The time {shown} ({counted(count, 'event')} of {len(values):,}) looks like a code for 'never'. "
