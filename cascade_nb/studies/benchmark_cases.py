@@ -160,7 +160,7 @@ def joint(bench: Bench) -> Iterator[Figures]:
     part = Problem(problem.data, nx.DiGraph(problem.graph.in_edges(sample)))
     yield row("joint, on the sample", part, {"edges": whole["sample_edges"]})
     details = {"source": store(problem.data, bench.folder / "cascades"), "sample": sample}
-    yield row("unpruned, on the sample", part, bench.run("unpruned", details | {"learned": whole}))
+    yield row("unpruned, on the sample", part, bench.run("unpruned", details | {"response": whole["response"]}))
 
 
 def sparse(bench: Bench) -> Iterator[Figures]:

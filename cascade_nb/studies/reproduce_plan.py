@@ -168,7 +168,7 @@ def quick_cells(cells: Sequence[Cell]) -> list[Cell]:
     for cell in (cell for cell in cells if first[cell.panel] is cell):
         family, _, numbers = cell.experiment.network.partition(":")
         network = family if not numbers else "random:30,90" if family == "random" else f"{family}:30,0.5"
-        small = Experiment(network, cell.experiment.response, min(cell.experiment.cascades, 20))
+        small = Experiment(network, cell.experiment.response, min(cell.experiment.cascades, 25))
         label = f"{small.network} {small.response} {small.cascades}"
         quick.append(cell if small == cell.experiment else Cell(cell.panel, label, small))
     return quick
