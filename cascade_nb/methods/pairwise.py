@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['BLOCK', 'GROUP', 'Singles', 'BYTES_PER_PAIR', 'Pairs', 'block_totals', 'sources_to_keep', 'require_room',
-           'is_refined', 'Scoring', 'rank_pairs']
+           'is_refined', 'misfit_notes', 'Scoring', 'rank_pairs']
 
 # %% ../../nbs/methods/pairwise.ipynb #10f548a3
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ from ..data.errors import InputError
 from .bayes import prior_log_odds, probability
 from .pairwise_echoes import echo_level
 from .pairwise_evidence import LAST_STEP, Evidence, Steps
+from .pairwise_mutual import mutual_bonus
 from .workers import Workers, blocks, require_memory
 from ..model.response import Floats, Response
 from ..model.simulate import Integers
@@ -89,6 +90,21 @@ def is_refined(form: str) -> bool:
         raise InputError(f"form (--form) is 'refined' or 'paper', not {form!r}.")
     return form == "refined"
 
+# %% ../../nbs/methods/pairwise.ipynb #3ad772fd
+def misfit_notes(data: Cascades, response: Response) -> tuple[str, ...]:
+    """Say so if nodes activate at a rate that no network could give them under this response."""
+    fired = np.count_nonzero(data.time)
+    at_risk = float(data.time.sum() + ((data.n_nodes - data.sizes) * data.window).sum())
+    chances = response.table(120)
+    least, most = chances.min() * at_risk, chances.max() * at_risk
+    if 0.9 * least - 4 * least**0.5 <= fired <= 1.1 * most + 4 * most**0.5:
+        return ()
+    return (
+        f"The response does not fit: inactive nodes fire with chance {fired / at_risk:.2g} a step, but it only gives "
+        f"{chances.min():.2g} to {chances.max():.2g}. The ranking may be meaningless. "
+        "The joint method learns the response from the data.",
+    )
+
 # %% ../../nbs/methods/pairwise.ipynb #22e0274b
 Pairs = tuple[NDArray[np.int32], NDArray[np.int32], Floats]
 
@@ -126,8 +142,10 @@ def rank_pairs(
     parts = workers.map(_score_block, job, blocks(data.n_nodes, BLOCK))
     source, target, score = (np.concatenate(column) for column in zip(*parts, strict=True))
     score += prior_log_odds(n_edges, data.n_nodes)
+    if job.refined:
+        score += mutual_bonus(source, target, score, n_edges, data.n_nodes)
     density = n_edges / (data.n_nodes * (data.n_nodes - 1))
     return Result.ranked(
         data.nodes, source, target, score, probability(score), method, n_edges,
-        response=response, density=density, notes=notes, seed=job.seed,
+        response=response, density=density, notes=notes + misfit_notes(data, response), seed=job.seed,
     )  # fmt: skip

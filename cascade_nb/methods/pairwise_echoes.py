@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 
 from .pairwise_evidence import lag_grid
 from ..model.response import Floats
+from ..model.simulate import Integers
 
-# %% ../../nbs/methods/pairwise_echoes.ipynb #c62e3b16
-LEAST_FAR_WEIGHT = 1 / 6
+# %% ../../nbs/methods/pairwise_echoes.ipynb #d33ccd99
+LEAST_FAR_WEIGHT = 1 / 8
 
 
-def far_weight(n_cascades: int, enough: float) -> float:
-    """Return the weight of the steps away from the jump. It is a half when there are `enough` cascades."""
-    return max(1 / (1 + n_cascades / enough), LEAST_FAR_WEIGHT)
+def far_weight(n_cascades: float, in_degrees: Integers) -> float:
+    """Return the weight of the steps away from the jump, which falls as echoes come to matter more than noise."""
+    mean_degree = max(float(in_degrees.sum() / max(np.count_nonzero(in_degrees), 1)), 1.0)
+    return max(1 / (1 + n_cascades / mean_degree**4), LEAST_FAR_WEIGHT)
 
 
 def step_weights(last: int, far: float) -> Floats:

@@ -21,12 +21,14 @@ FINEST_GRID = 1024
 class Theory:
     """The hazard of an edge's target before and after its source activates, as arrays [share active, in-degree].
 
-    The shares run evenly from 0 to 1. `weight` is the chance that the target has each in-degree.
+    The shares run evenly from 0 to 1. `weight` is the chance that the target has each in-degree, and `loners`
+    the chance that a node which is not the target of this edge has no providers at all.
     """
 
     before: Floats
     after: Floats
     weight: Floats
+    loners: float = 0.002
 
     @classmethod
     def of(cls, response: Response, in_degrees: Integers, n_nodes: int, *, by_edges: bool = True) -> "Theory":
@@ -69,4 +71,5 @@ def predicted_hazards(theory: Theory, new: Floats) -> tuple[Floats, Floats]:
     `new` is the share of that cascade's nodes with each time 0, ..., last + 1.
     """
     if_edge = mix(theory.by_degree(new), theory.weight)
-    return if_edge, mix(if_edge.T, new)
+    alternatives = np.column_stack([if_edge.T, np.full(len(new) - 2, theory.before[0, 0])])  # f(0)
+    return if_edge, mix(alternatives, np.r_[(1 - theory.loners) * new, theory.loners])
