@@ -1,22 +1,61 @@
 # The book's reading order, after the front page. Every notebook must be listed once; the site's build checks that.
 
+Start here:
+  - guide/tutorial
+  - guide/own_data
+  - guide/which_method
+  - guide/state_policies
+  - views/explorer
+
 How cascades spread:
   - model/response
   - model/simulate
-  - model/mean_field
   - results/accuracy
+  - model/mean_field
 
 The paper's methods:
   - methods/bayes
-  - methods/pairwise_theory
   - methods/pairwise_evidence
-  - methods/pairwise
+  - methods/pairwise_theory
+  - methods/pairwise_echoes
   - methods/theoretical
   - methods/semiempirical
+  - methods/pairwise_mutual
   - methods/heuristic
   - methods/bootstrap
+  - methods/pairwise
+  - guide/departures
+
+The joint method:
+  - methods/joint/likelihood
+  - model/spells
+  - methods/joint/scan
+  - methods/joint/greedy
+  - methods/joint/sampling
+  - methods/joint/shortlist
+  - methods/joint/chains
+  - methods/joint/explore
+  - methods/joint/response
+  - methods/joint/paces
+  - methods/joint/priors
+  - methods/joint/rounds
+  - methods/joint/schedule
+  - model/step_model
+  - methods/joint/fit
 
 Timestamps and fading influence:
+  - model/fading
+  - model/delay_bins
+  - model/background
+  - model/delay_model
+  - methods/delay/populations
+  - methods/delay/popularity
+  - methods/delay/presence
+  - methods/delay/pairs
+  - methods/delay/evidence
+  - methods/delay/priors
+  - methods/delay/rounds
+  - methods/delay/fit
   - methods/auto
 
 Can I trust this network?:
@@ -31,7 +70,9 @@ Can I trust this network?:
   - studies/verdict
 
 Reference:
+  - guide/api
   - guide/command_line
+  - guide/file_formats
 
 Inside the core:
   - data/errors
@@ -44,31 +85,31 @@ Inside the core:
   - methods/workers
   - methods/cluster
   - methods/infer
-  - methods/pairwise_echoes
   - package
 
 Inside the readers and writers:
-  - data/files
-  - data/text
+  - data/read
   - data/options
+  - data/text
+  - data/roles
   - data/numerals
   - data/dates
   - data/time_column
+  - data/tables
   - data/delimited
   - data/workbooks
-  - data/tables
-  - data/roles
+  - data/objects
   - data/long_tables
   - data/wide_tables
   - data/lines
-  - data/objects
-  - data/read
   - data/lists
   - data/networks
+  - data/files
   - data/sheets
   - data/write
   - data/downloads
   - data/datasets
+  - data/edge_tables
   - results/writers
   - results/encoding
   - results/storage
@@ -87,7 +128,16 @@ Inside the plots, report and commands:
   - views/arguments
   - views/commands
   - views/cli
+  - views/study_figures
+  - views/study_commands
 
 Inside the experiments:
+  - studies/saved_rows
+  - studies/reproduce_plan
+  - studies/reproduce
   - studies/netinf
   - studies/benchmark_measure
+  - studies/benchmark_jobs
+  - studies/benchmark_cases
+  - studies/benchmark
+  - studies/benchmark_targets

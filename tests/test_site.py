@@ -177,6 +177,13 @@ def test_no_directive_hidden_cell_or_raw_formula_shows(name, site):
     assert re.findall(r".{0,30}(?:\$\S[^$]*\$|\$\$|\\[a-z]{3,}).{0,30}", article.get_text()) == []
 
 
+def test_every_plot_shows_in_a_notebook_that_never_imports_matplotlib(site):
+    cells = parsed(site / "guide/tutorial.html").select(".cell:not(.tag_hide-input)")
+    plotting = [cell for cell in cells if "cn.plots.plot_" in cell.get_text()]
+    assert len(plotting) > 1
+    assert all(cell.select(".cell_output img") for cell in plotting)
+
+
 def test_the_book_has_its_sliders(site):
     with_sliders = {name for name in contents.pages() if parsed(site / f"{name}.html").select("[type*='widget-view']")}
     assert {"guide/tutorial", "guide/which_method"} <= with_sliders

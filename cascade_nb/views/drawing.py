@@ -43,8 +43,9 @@ class Canvas:
         shafts = list(np.stack([tail, neck], axis=1))
         heads = list(np.stack([tip, neck + 0.3 * head * right, neck - 0.3 * head * right], axis=1))
         style: Any = (0, (2.5, 1.5)) if dashed else "solid"
-        self.ax.add_collection(LineCollection(shafts, colors=colour, linewidths=width, linestyles=style, zorder=1))
-        self.ax.add_collection(PolyCollection(heads, facecolors=colour, linewidths=0, zorder=1))
+        lines = LineCollection(shafts, colors=colour, linewidths=width, linestyles=style, zorder=1)
+        self.ax.add_collection(lines, autolim=False)
+        self.ax.add_collection(PolyCollection(heads, facecolors=colour, linewidths=0, zorder=1), autolim=False)
 
     def discs(self, colours: Any = "white") -> None:
         """Draw the nodes, in one colour or in one for each."""
@@ -52,12 +53,11 @@ class Canvas:
         size = 2 * self.radius
         discs = EllipseCollection(size, size, 0, units="xy", offsets=centres, offset_transform=self.ax.transData)
         discs.set(facecolor=colours, edgecolor="0.25", linewidth=0.6, zorder=2)
-        self.ax.add_collection(discs)
+        self.ax.add_collection(discs, autolim=False)
 
     def names(self, nodes: Iterable[Hashable], *, on_dark: Container[Hashable] = ()) -> None:
         """Write the nodes' names, the most important first, leaving out any that would cover an earlier one."""
-        self.ax.apply_aspect()
-        points_per_unit = self.ax.bbox.width / self.ax.figure.dpi * 72 / np.ptp(self.ax.get_xlim())
+        points_per_unit = min(self.ax.bbox.size / self.ax.dataLim.size) * 72 / self.ax.figure.dpi
         inside = self.names_fit_inside
         size = float(np.clip(1.3 * self.radius * points_per_unit, 4, 10)) if inside else 7.5
         line = size / points_per_unit
@@ -85,8 +85,10 @@ def canvas(ax: Axes, nodes: Sequence[Hashable], positions: Positions) -> Canvas:
     places = {node: (np.asarray(positions[node], dtype=float) - (low + high) / 2) / scale for node in nodes}
     inside = len(nodes) <= 60 and all(len(str(node)) <= 2 for node in nodes)
     radius = min(0.11 if inside else 0.06, (0.3 if inside else 0.17) / np.sqrt(max(len(nodes), 1)))
-    half_width, half_height = np.maximum((high - low) / 2 / scale, 0.25) + radius + (0.03 if inside else 0.1)
-    ax.set(xlim=(-half_width, half_width), ylim=(-half_height, half_height), aspect="equal", xticks=[], yticks=[])
+    corner = np.maximum((high - low) / 2 / scale, 0.25) + radius + (0.03 if inside else 0.1)
+    ax.update_datalim([-corner, corner])
+    ax.set(aspect="equal", adjustable="datalim", xmargin=0, ymargin=0, xticks=[], yticks=[])
+    ax.autoscale()
     ax.grid(False)
     ax.spines[:].set_visible(False)
     return Canvas(ax, places, radius, inside)

@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['plot_network', 'plot_cascade', 'plot_activity', 'plot_response', 'plot_kernel', 'plot_precision_recall', 'layout']
 
-# %% ../../nbs/views/plots.ipynb #2640b46e
-from collections.abc import Callable, Hashable
+# %% ../../nbs/views/plots.ipynb #f90a1580
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any, cast
 
 import networkx as nx
@@ -59,12 +60,17 @@ def _relabel(graph: "nx.DiGraph[Any]", like: "nx.DiGraph[Any]") -> "nx.DiGraph[A
     return graph
 
 
-def _network_axes(ax: Axes | None) -> Axes:
-    """The given axes, or new ones tall enough for a network."""
+@contextmanager
+def _drawing_on(ax: Axes | None, height: float = 3.2) -> Iterator[Axes]:
+    """The given axes, or new ones of this height in inches, with the package's style in force."""
     if ax is None:
+        import matplotlib.pyplot as plt
+
+        plt.close(plt.figure())  # Start the backend first: leaving the style would undo Jupyter's set-up.
         ax = new_axes()
-        cast(Figure, ax.figure).set_size_inches(6.4, 4.2)
-    return ax
+        cast(Figure, ax.figure).set_figheight(height)
+    with styled():
+        yield ax
 
 
 def _key(ax: Axes, handles: list[Line2D]) -> None:
@@ -117,8 +123,8 @@ def plot_network(
         positions = layout(
             nx.compose(nx.empty_graph(nodes, nx.DiGraph), (whole if truth is None else true).subgraph(nodes))
         )
-    with styled():
-        drawing = canvas(_network_axes(ax), nodes, positions)
+    with _drawing_on(ax, height=4.2) as ax:
+        drawing = canvas(ax, nodes, positions)
         for kind, (colour, width, dashed) in _KINDS.items():
             edges = [(a, b) for a, b in kinds.get(kind, []) if a in shown and b in shown]
             drawing.arrows(edges, colour, width=width * (1 if len(nodes) <= 60 else 0.6), dashed=dashed)
@@ -129,13 +135,13 @@ def plot_network(
             }
             for kind, edges in kinds.items():
                 lines[kind].set_label(f"{len(edges):,} {kind}")
-            _key(drawing.ax, [lines[kind] for kind in kinds])
+            _key(ax, [lines[kind] for kind in kinds])
         if len(nodes) < len(whole):
             caption = f"The best-connected {len(nodes):,} of {len(whole):,} nodes"
-            drawing.ax.set_xlabel(caption, fontsize="small", labelpad=4 if truth is None else 22)
+            ax.set_xlabel(caption, fontsize="small", labelpad=4 if truth is None else 22)
         if labels:
             drawing.names(sorted(nodes, key=found.out_degree if truth is None else whole.degree, reverse=True)[:60])
-    return drawing.ax
+    return ax
 
 # %% ../../nbs/views/plots.ipynb #68b6d920
 def _time_label(data: Cascades) -> str:
@@ -168,35 +174,32 @@ def plot_cascade(
     part = network.subgraph(nodes)
     last = max(when.values(), default=0) or 1
     times = np.array([when.get(node, np.inf) for node in nodes])
-    with styled():
-        drawing = canvas(
-            _network_axes(ax), nodes, positions or layout(nx.compose(nx.empty_graph(nodes, nx.DiGraph), part))
-        )
+    with _drawing_on(ax, height=4.2) as ax:
+        drawing = canvas(ax, nodes, positions or layout(nx.compose(nx.empty_graph(nodes, nx.DiGraph), part)))
         drawing.arrows(part.edges, "0.8", width=0.6)
         if time is None:
             scale = ScalarMappable(Normalize(0, last), colormaps["viridis_r"])
             drawing.discs(np.where(np.isfinite(times)[:, None], scale.to_rgba(times), 1.0))
             ticks = MaxNLocator(5, integer=data.discrete)
-            drawing.ax.figure.colorbar(scale, ax=drawing.ax, shrink=0.8, ticks=ticks, label=_time_label(data))
+            ax.figure.colorbar(scale, ax=ax, shrink=0.8, ticks=ticks, label=_time_label(data))
         else:
             drawing.arrows(
                 [(a, b) for a, b in part.edges if when.get(a, np.inf) < time == when.get(b)], ORANGE, width=1.4
             )
             drawing.discs(np.select([times < time, times == time], [SKY, ORANGE], "white").tolist())
             states = {"inactive": "white", "activates now": ORANGE, "active": SKY}
-            _key(drawing.ax, [Line2D([], [], ls="", marker="o", mfc=c, mec="0.25", label=s) for s, c in states.items()])
+            _key(ax, [Line2D([], [], ls="", marker="o", mfc=c, mec="0.25", label=s) for s, c in states.items()])
         if len(nodes) < len(network):
-            drawing.ax.set_xlabel(f"The best-connected {len(nodes):,} of {len(network):,} nodes", labelpad=22)
+            ax.set_xlabel(f"The best-connected {len(nodes):,} of {len(network):,} nodes", labelpad=22)
         if labels:
             late = {node for node, t in when.items() if time is None and t > 0.45 * last}
             drawing.names(sorted(nodes, key=lambda node: when.get(node, np.inf))[:60], on_dark=late)
-    return drawing.ax
+    return ax
 
 # %% ../../nbs/views/plots.ipynb #94b5253d
 def plot_activity(data: Cascades, *, max_cascades: int = 40, ax: Axes | None = None) -> Axes:
     """Draw the number of active nodes against time, a line for each of up to `max_cascades` cascades."""
-    with styled():
-        ax = new_axes(ax)
+    with _drawing_on(ax) as ax:
         for cascade in np.linspace(0, data.n_cascades - 1, min(max_cascades, data.n_cascades)).astype(int):
             times = data.time[data.offsets[cascade] : data.offsets[cascade + 1]]
             ax.step(np.append(0, times), np.arange(len(times) + 1), where="post", color=BLUE, alpha=0.4, linewidth=1)
@@ -229,12 +232,11 @@ def plot_response(
             raise InputError(f"This result of the {response.method} method has no response function; joint learns one.")
         response, label = response.response, label or (None if truth is None else "learned")
     x = np.linspace(0, 1, 501)
-    with styled():
-        ax = new_axes(ax)
+    with _drawing_on(ax) as ax:
         _curve(ax, x, as_response(response)(x), label)
         if truth is not None:
             _curve(ax, x, as_response(truth)(x), "true", "black", "--")
-        ax.set(xlabel="Share of providers active", ylabel="Chance of activating in a step", xlim=(0, 1), ylim=(0, 1.02))
+        ax.set(xlabel="Share of providers active", ylabel="Chance of activating", xlim=(0, 1), ylim=(0, 1.02))
     return ax
 
 
@@ -248,8 +250,7 @@ def plot_kernel(kernel: Result | pd.DataFrame, *, label: str | None = None, ax: 
         raise InputError("There is no delay kernel to draw: only the delay method learns one.")
     bins = table[["start", "stop"]].to_numpy(dtype=float)
     density = np.repeat(table["density"].to_numpy(dtype=float), 2)
-    with styled():
-        ax = new_axes(ax)
+    with _drawing_on(ax) as ax:
         if bins[-1, 1] > 100 * (bins[0, 1] - bins[0, 0]):
             bins = np.maximum(bins, bins[0, 1] / 3)
             ax.set(xscale="log", yscale="log")
@@ -281,8 +282,7 @@ def plot_precision_recall(
     hits = np.cumsum(is_true)
     recall, precision = hits / true.number_of_edges(), hits / np.arange(1, len(hits) + 1)
     corners = is_true | np.append(is_true[1:], True)[: len(hits)]  # between true edges the curve only falls straight
-    with styled():
-        ax = new_axes(ax)
+    with _drawing_on(ax) as ax:
         curve = _curve(ax, recall[corners], precision[corners], label)
         if min_probability is not None and (kept := len(result.edges(min_probability=min_probability))):
             ax.plot(recall[kept - 1], precision[kept - 1], "o", color=curve.get_color(), markeredgecolor="black")

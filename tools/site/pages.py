@@ -78,13 +78,14 @@ def as_page(notebook: NotebookNode) -> NotebookNode:
     cells, section = [], ""
     for cell in page.cells:
         if cell.cell_type == "markdown":
-            # Jupyter keeps the capitals of a heading in its anchor, and Sphinx does not.
-            cell.source = SECTION_LINK.sub(lambda link: link[1] + link[2].lower(), cell.source)
             section = [section, *HEADING.findall(cell.source)][-1]
             cells.append(cell)
         elif cell.cell_type == "code" and (shown := present_code(cell, section=section, fold_imports=is_module)):
             cells.append(shown)
     page.cells = joined_imports(cells)
+    for cell in page.cells:
+        if cell.cell_type == "markdown":  # Jupyter keeps the capitals of a heading in its anchor; Sphinx does not.
+            cell.source = SECTION_LINK.sub(lambda link: link[1] + link[2].lower(), cell.source)
     page.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     keep_working_widgets(page)
     return page

@@ -1,0 +1,76 @@
+"""The live explorer, served by voila and driven in Chromium."""
+
+import socket
+import subprocess
+import sys
+import time
+
+import nbformat
+import networkx as nx
+import pytest
+from playwright.sync_api import expect
+
+import cascade_nb as cn
+from tools.notebooks import KERNEL
+
+pytestmark = pytest.mark.browser
+
+PATIENCE = 300_000  # milliseconds; a first run compiles
+
+
+@pytest.fixture
+def explorer_address(tmp_path):
+    cell = nbformat.v4.new_code_cell("import cascade_nb as cn\ncn.explore()")
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": KERNEL}), tmp_path / "explore.ipynb")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    options = ["--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}", "--Voila.port_retries=0"]
+    log = tmp_path / "voila.log"
+    with log.open("w") as stream:
+        command = [sys.executable, "-m", "voila", "explore.ipynb", *options]
+        server = subprocess.Popen(command, cwd=tmp_path, stdout=stream, stderr=stream)
+    try:
+        deadline = time.monotonic() + PATIENCE / 1000
+        while "is running at" not in log.read_text():
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        yield f"http://127.0.0.1:{port}/"
+    finally:
+        server.terminate()
+        server.wait()
+
+
+def test_every_control_reruns_and_a_file_can_be_loaded(explorer_address, page, tmp_path):
+    page.set_default_timeout(PATIENCE)
+    page.route(lambda url: not url.startswith(explorer_address), lambda route: route.abort())
+    page.goto(explorer_address)
+    picture, status = page.locator("img.widget-image"), page.locator(".widget-html-content")
+    expect(status).to_contain_text("Chose the", timeout=PATIENCE)
+
+    def changes_the_picture(action):
+        source, before = picture.get_attribute("src"), picture.screenshot()
+        action()
+        expect(picture).not_to_have_attribute("src", source, timeout=PATIENCE)
+        picture.evaluate("image => image.decode()")
+        return picture.screenshot() != before
+
+    cascades, cut = page.locator(".noUi-handle").all()
+    assert changes_the_picture(lambda: cascades.press("ArrowLeft"))
+    assert changes_the_picture(lambda: cut.press("Home"))
+    assert changes_the_picture(lambda: page.get_by_label("Network").select_option("Florentine families"))
+    assert changes_the_picture(lambda: page.get_by_label("Response").select_option("linear"))
+    assert changes_the_picture(lambda: page.get_by_label("Method").select_option("joint"))
+
+    def load(name):
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Load a file").click()
+        chooser.value.set_files(tmp_path / name)
+
+    cn.write_cascades(cn.simulate(nx.path_graph(["Ada", "Bo", "Cy"]), "linear", 123), tmp_path / "events.csv")
+    assert changes_the_picture(lambda: load("events.csv"))
+    expect(status).to_contain_text("123 cascades", timeout=PATIENCE)
+
+    (tmp_path / "bad.csv").write_text("cascade,node,time\n1,Ada,1\n1,Bo,<b>soon</b>\n")
+    load("bad.csv")
+    expect(status).to_contain_text("<b>soon</b>", timeout=PATIENCE)
+    expect(picture).to_be_hidden(timeout=PATIENCE)
