@@ -20,6 +20,8 @@ from ..model.delay_model import DelayModel
 from ..model.fading import Fading
 from ..model.fitted import Model
 from ..model.simulate import simulate
+from ..model.spells import FRACTIONS
+from ..model.step_model import StepModel
 from ..results.accuracy import score
 from ..results.result import Result
 from .refit import matching_data, model_of, refit
@@ -39,15 +41,17 @@ def _from_proposal(network: Any, response: Any, horizon: float | None, quick: bo
 
     return rehearse
 
-# %% ../../nbs/studies/data_needed.ipynb #a8fc013e
-def _drawn(result: Result, model: Any, rng: np.random.Generator) -> Model:
+# %% ../../nbs/studies/data_needed.ipynb #11f6d0e6
+def _drawn(result: Result, model: Model, rng: np.random.Generator) -> Model:
     """The fitted model, on a network drawn from the result's probabilities."""
     kept = np.flatnonzero(rng.random(len(result.score)) < np.asarray(result.probability))
     kept = kept[np.argsort(result.source[kept], kind="stable")]
-    edges = {"source": result.source[kept], "target": result.target[kept]}
+    source, target = result.source[kept], result.target[kept]
     if isinstance(model, DelayModel):
-        return replace(model, **edges, probability=np.ones(len(kept)), strength=result.columns["strength"][kept])
-    return replace(model, **edges)
+        strength = result.columns["strength"][kept]
+        return replace(model, source=source, target=target, probability=np.ones(len(kept)), strength=strength)
+    assert isinstance(model, StepModel) and result.response is not None
+    return replace(model, source=source, target=target, chance=result.response(FRACTIONS))
 
 
 def _from_pilot(result: Result, data: Cascades, quick: bool, n_jobs: int | None) -> Rehearsal:
@@ -93,5 +97,6 @@ def data_needed(
     counts = sorted({whole_number(count, "Each number in cascades", 1) for count in np.ravel([*cascades]).tolist()})
     seeds = np.random.default_rng(whole_number(seed, "seed")).integers(2**31, size=whole_number(repeats, "repeats", 1))
     tasks = [(count, int(each)) for count in counts for each in seeds]
-    runs = np.reshape(Workers(1).map(lambda _, task: rehearse(*task), None, tasks, "Rehearsing"), (-1, len(seeds)))
+    accuracies: list[float] = Workers(1).map(lambda _, task: rehearse(*task), None, tasks, "Rehearsing")
+    runs = np.reshape(accuracies, (-1, len(seeds)))
     return pd.DataFrame({"cascades": counts, "accuracy": runs.mean(1), "low": runs.min(1), "high": runs.max(1)})

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from .shuffle import peer_groups, shuffle_labels
 from numpy.typing import NDArray
 
 from ..data.cascades import Cascades
@@ -18,6 +17,7 @@ from ..methods.infer import infer
 from ..model.fitted import Model
 from ..results.result import Result
 from .refit import chosen_edges, matching_data, model_of, refit
+from .shuffle import peer_groups, shuffle_labels
 
 # %% ../../nbs/studies/held_out.ipynb #680e4e5e
 LEVEL = 0.99

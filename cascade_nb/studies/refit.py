@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from ..data.read import read
 from numpy.typing import NDArray
 
 from ..data.cascades import Cascades
 from ..data.errors import InputError, counted, examples
+from ..data.read import read
 from ..methods.infer import infer
 from ..model.fitted import Model
 from ..results.result import Result

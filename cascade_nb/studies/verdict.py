@@ -46,11 +46,7 @@ def data_warnings(data: Cascades) -> list[str]:
 def fit_warnings(result: Result, data: Cascades, check: ModelCheck | None) -> list[str]:
     """What the fitted model says against itself."""
     if result.model is None:
-        meaning = "its scores only rank pairs" if result.probability is None else "its probabilities are overconfident"
-        return [
-            f"The {result.method} method fits no model of whole cascades, and {meaning}. So there is no count of "
-            "expected errors and no model check. The joint and delay methods give both."
-        ]
+        return []
     found = []
     if (data.time > 0).any() and (share := result.model.spontaneous_share(data)) > 0.5:
         found.append(f"Most activations are spontaneous: the model puts {share:.0%} of them down to no edge.")

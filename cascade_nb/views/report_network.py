@@ -26,7 +26,7 @@ def drawn_part(result: Result, count: int) -> "nx.DiGraph[int]":
     pairs = np.column_stack([result.source, result.target])[: min(count, MOST_CONSIDERED)]
     if len(np.unique(pairs)) > MOST_NODES:
         kept = busiest_part(nx.DiGraph(list(map(tuple, pairs.tolist()))), MOST_NODES, MOST_ARROWS)
-        pairs = pairs[np.isin(pairs, kept).all(axis=1)]
+        pairs = pairs[np.isin(pairs, np.array(kept)).all(axis=1)]
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_edges_from(pairs[:MOST_ARROWS].tolist())
     return graph
