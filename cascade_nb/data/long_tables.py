@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['ROLES', 'ANSWERS', 'FLAGS', 'RULE_COLUMNS', 'Events', 'same_grouping', 'best_named', 'head_of', 'could_fill',
-           'holds_dates', 'answers_in', 'ask_for', 'assign_roles', 'time_parts', 'joined_time', 'find_flag',
-           'stated_rules', 'labelled_rows', 'read_long']
+           'holds_dates', 'answers_in', 'candidates_for', 'ask_for', 'assign_roles', 'time_parts', 'joined_time',
+           'find_flag', 'stated_rules', 'labelled_rows', 'warn_of_repeats', 'read_long']
 
 # %% ../../nbs/data/long_tables.ipynb #513734d5
 from dataclasses import dataclass, field, replace
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import InputError, counted, warn
-from .numerals import is_missing
+from .numerals import MISSING, is_missing
 from .options import Options
 from .roles import role_of, words_of
 from .tables import Table, find_column, holds_times, is_blank
@@ -50,9 +50,8 @@ def best_named(table: Table, role: str, free: list[int], options: Options) -> li
     if role == "cascade" and len(table.cells) > 3:
         ranks = {column: rank for column, rank in ranks.items() if rank >= 2 or not table.cells[column].is_unique}
     if role == "time" and len(ranks) > 1:
-        ranks = {
-            column: rank for column, rank in ranks.items() if holds_times(table.cells[column], options.never)
-        } or ranks
+        timed = {column: rank for column, rank in ranks.items() if holds_times(table.cells[column], options.never)}
+        ranks = timed or ranks
     best = [column for column, rank in ranks.items() if rank == max(ranks.values())]
     if role != "time" and len(best) > 1 and same_grouping(table, best):
         return [min(best, key=lambda c: (holds_times(table.cells[c]), "name" not in words_of(table.name(c))))]
@@ -89,11 +88,23 @@ def holds_dates(cells: pd.Series) -> bool:
 
 
 def answers_in(cells: pd.Series) -> pd.Series | None:
-    """A column of yes and no, or of 1 and 0, as booleans. None for any other column."""
-    if not head_of(cells).str.lower().isin(ANSWERS).all():
+    """A column of yes and no, or of 1 and 0, as booleans with blanks for no. None for any other column."""
+    if not head_of(cells).str.lower().isin([*ANSWERS, *MISSING]).all():
         return None
-    answers = cells.astype("str").str.lower().map(ANSWERS)
-    return answers.astype(bool) if answers.notna().all() and answers.nunique() == 2 else None
+    text = cells.astype("str").fillna("").str.lower()
+    answers = text.map(ANSWERS)
+    return answers.isin([True]) if (answers.notna() | is_missing(text)).all() and answers.nunique() == 2 else None
+
+# %% ../../nbs/data/long_tables.ipynb #48fac727
+def candidates_for(table: Table, role: str, chosen: dict[str, int], options: Options) -> list[int]:
+    """The free columns that could fill `role`. A cascade column must tell a node's repeated rows apart."""
+    found = [c for c in table.columns if c not in chosen.values() and could_fill(table, c, role, options)]
+    if role == "time":
+        return [column for column in found if holds_dates(table.cells[column])] or found
+    if role == "cascade":
+        n_nodes = table.cells[chosen["node"]].nunique()
+        return [column for column in found if len(table.cells[[column, chosen["node"]]].drop_duplicates()) > n_nodes]
+    return found
 
 # %% ../../nbs/data/long_tables.ipynb #a7ecfff8
 def ask_for(table: Table, roles: list[str], candidates: list[int]) -> InputError:
@@ -114,12 +125,9 @@ def assign_roles(table: Table, options: Options, notes: list[str]) -> dict[str, 
         raise InputError("One column is given two roles. Give --cascade-column, --node-column and --time-column apart.")
     if table.names is None and not chosen and options.layout == "long" and len(table.columns) in (2, 3):
         return dict(zip(ROLES[-len(table.columns) :], table.columns, strict=True))
-
-    def free() -> list[int]:
-        return [column for column in table.columns if column not in chosen.values()]
-
     for role in ROLES:
-        best = [] if role in chosen else best_named(table, role, free(), options)
+        free = [column for column in table.columns if column not in chosen.values()]
+        best = [] if role in chosen else best_named(table, role, free, options)
         if len(best) > 1 and not (role == "time" and len(time_parts(table, best[0])) > 1):
             raise ask_for(table, [role], best)
         if best:
@@ -127,12 +135,7 @@ def assign_roles(table: Table, options: Options, notes: list[str]) -> dict[str, 
     for role in reversed(ROLES):
         if role in chosen or (role == "cascade" and table.cells[chosen["node"]].is_unique):
             continue
-        candidates = [column for column in free() if could_fill(table, column, role, options)]
-        if role == "time":
-            candidates = [column for column in candidates if holds_dates(table.cells[column])] or candidates
-        if role == "cascade":
-            n_nodes = table.cells[chosen["node"]].nunique()
-            candidates = [c for c in candidates if len(table.cells[[c, chosen["node"]]].drop_duplicates()) > n_nodes]
+        candidates = candidates_for(table, role, chosen, options)
         if len(candidates) == 1 and (role == "node" or answers_in(table.cells[candidates[0]]) is None):
             chosen[role] = candidates[0]
             notes.append(f"Column {table.title(candidates[0])} is the only one that can hold the {role}.")
@@ -211,11 +214,22 @@ def labelled_rows(table: Table, chosen: dict[str, int], times: Times, notes: lis
     notes.append(f"Skipped {counted(int(unlabelled.sum()), 'row')} with a label missing and no time, from {first}.")
     return ~unlabelled
 
+# %% ../../nbs/data/long_tables.ipynb #6e053d9c
+def warn_of_repeats(table: Table, chosen: dict[str, int], unused: list[int]) -> None:
+    """Warn if most rows repeat an event, and an unused column could be the cascade or a flag."""
+    flags = [column for column in unused if answers_in(table.cells[column]) is not None]
+    labels = [chosen[role] for role in ROLES[:2] if role in chosen]
+    if (flags or "cascade" not in chosen) and table.cells[labels].duplicated().mean() >= 0.5:
+        if flags:
+            warn(f"Most rows repeat an event. If {table.title(flags[0])} marks the real events, call it 'adopted'.")
+        else:
+            warn("The table is read as one cascade, but its nodes repeat. If it holds several, give --cascade-column.")
+
 # %% ../../nbs/data/long_tables.ipynb #d7447bc0
 def read_long(table: Table, options: Options, notes: list[str]) -> Events:
     """The events of a table with one row for each."""
     table, rules = stated_rules(table)
-    options = replace(options, time_unit=rules.pop("time_unit", None) if not options.time_unit else options.time_unit)
+    options = replace(options, time_unit=options.time_unit or rules.get("time_unit"))
     if flag := find_flag(table, options):
         notes.append(f"Column {table.title(flag[0])} says which rows are events (--ignore-columns overrides that).")
         table = table.without([flag[0]])
@@ -228,8 +242,8 @@ def read_long(table: Table, options: Options, notes: list[str]) -> Events:
     )
     if unused := [column for column in table.columns if column not in (*chosen.values(), *parts)]:
         notes.append(f"Columns not used: {table.listing(unused)}.")
-        if "cascade" not in chosen and 2 * table.cells[chosen["node"]].nunique() <= len(table.cells):
-            warn("The table is read as one cascade, but its nodes repeat. If it holds several, give --cascade-column.")
+        if not flag:
+            warn_of_repeats(table, chosen, unused)
     cells = table.cells[parts[0]] if len(parts) == 1 else joined_time(table, parts)
     times = parse_times(cells, lambda row: table.place(row, parts[0]), options, notes, table.separator)
     if flag:

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['PER_SECOND', 'UNIT_NAMES', 'DIGIT_DATES', 'DURATION', 'COUNTER', 'NUMBER', 'Times', 'as_text', 'digit_dates',
-           'from_numbers', 'from_text', 'matches_never', 'parse_times', 'warn_of_never_code']
+           'from_numbers', 'are_numbers', 'from_text', 'matches_never', 'parse_times', 'warn_of_never_code']
 
 # %% ../../nbs/data/time_column.ipynb #d5e6baad
 import datetime as dt
@@ -79,6 +79,12 @@ COUNTER = r"(?i)^(?:t|step|day|week|round|wave|period)[ _]?"  # as in "Week 3"
 NUMBER = f"(?:{number_pattern('point')}|{number_pattern('comma')})"
 
 
+def are_numbers(cells: pd.Series) -> bool:
+    """Whether most cells are numbers. Months written like 03.2024 are not."""
+    months = cells.str.fullmatch(r"(?:0[1-9]|1[0-2])\.(?:19|20)[0-9]{2}")
+    return bool(cells.str.fullmatch(NUMBER).mean() >= 0.5 and not months.all())
+
+
 def from_text(cells: pd.Series, place: Place, options: Options, separator: str, notes: list[str]) -> Times:
     """Read text cells, none of them blank. Plain numbers come back without a clock."""
     head = cells.iloc[:1000]
@@ -90,7 +96,7 @@ def from_text(cells: pd.Series, place: Place, options: Options, separator: str, 
         times = Times(pd.to_timedelta(full, errors="coerce").dt.total_seconds().to_numpy(float))
         notes.append("Times such as 1:30 are read as hours and minutes, and counted in seconds.")
         kind = "a duration like the other times"
-    elif options.date_format is None and head.str.fullmatch(NUMBER).mean() >= 0.5:
+    elif options.date_format is None and are_numbers(head):
         times, kind = Times(parse_numbers(cells, place, options.decimal, separator)), "a number like the other times"
     else:
         seconds, zone = parse_dates(cells, place, notes, options.date_order, options.date_format)

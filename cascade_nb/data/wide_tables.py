@@ -35,8 +35,10 @@ def is_wide(table: Table, options: Options) -> bool:
     all_timed = len(timed) == len(roles) - 1
     if table.names is None:
         return len(timed) >= 3 or (all_timed and options.node_column is None and options.cascade_column is None)
-    plain_time = any(role == "time" and role_of(table.name(column))[1] >= 2 for column, role in roles.items())
-    if "time" in roles.values() and (len(timed) <= 10 or (plain_time and {"cascade", "node"} <= set(roles.values()))):
+    plainly = {role for column, role in roles.items() if role_of(table.name(column))[1] >= 2}
+    if len(timed) <= 10 and ("time" in roles.values() or {"cascade", "node"} <= plainly):
+        return False
+    if "time" in plainly and {"cascade", "node"} <= set(roles.values()):
         return False
     if label_columns(table, "node") or label_columns(table, "cascade"):
         return len(timed) >= 2

@@ -1,0 +1,97 @@
+"""A saved result loads whole, and files of earlier versions keep opening."""
+
+import dataclasses
+import datetime as dt
+import io
+import json
+import zipfile
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import cascade_nb as cn
+
+LABELS = [7, "7", "007", 2.5, ("row", 1), dt.date(2024, 3, 1)]
+RING = nx.cycle_graph(LABELS, nx.DiGraph)
+
+
+def assert_same(found, expected):
+    if dataclasses.is_dataclass(expected):
+        assert type(found) is type(expected)
+        for field in dataclasses.fields(expected):
+            assert_same(getattr(found, field.name), getattr(expected, field.name))
+    elif isinstance(expected, dict):
+        assert list(found) == list(expected)
+        for name in expected:
+            assert_same(found[name], expected[name])
+    elif isinstance(expected, pd.DataFrame):
+        pd.testing.assert_frame_equal(found, expected, check_exact=True)
+    elif isinstance(expected, pd.Index):
+        pd.testing.assert_index_equal(found, expected)
+    else:
+        np.testing.assert_array_equal(found, expected, strict=isinstance(expected, np.ndarray))
+
+
+@pytest.fixture(scope="module")
+def data():
+    return cn.simulate(RING, "linear", 40, seed=0)
+
+
+@pytest.mark.parametrize(
+    "told",
+    [
+        {"method": "heuristic"},
+        {"method": "theoretical", "response": "threshold", "in_degrees": [1] * 6},
+        {"method": "joint", "candidates": list(RING.edges)},
+        {"method": "delay"},
+    ],
+    ids=lambda told: told["method"],
+)
+def test_everything_survives(told, data, tmp_path):
+    result = cn.infer(data, **told)
+    result.save(tmp_path / "first")
+    loaded = cn.load(tmp_path / "first")
+    assert_same(loaded, result)
+    loaded.save(tmp_path / "second")
+    assert (tmp_path / "first").read_bytes() == (tmp_path / "second").read_bytes()
+    if result.model:
+        np.testing.assert_array_equal(loaded.model.log_likelihood(data), result.model.log_likelihood(data))
+
+
+def test_a_function_is_saved_as_its_values(data, tmp_path):
+    result = cn.infer(data, "theoretical", response=lambda x: 0.05 + 0.9 * x**3, in_degrees=[1] * 6)
+    result.save(tmp_path / "result")
+    np.testing.assert_array_equal(cn.load(tmp_path / "result").response.table(7), result.response.table(7))
+
+
+def rewritten(path, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (members | change(members)).items():
+            archive.writestr(name, content)
+    return path
+
+
+def npy(array):
+    content = io.BytesIO()
+    np.save(content, array)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda old: {"result.json": json.dumps(json.loads(old["result.json"]) | {"version": 2})}, "Upgrade"),
+        (lambda old: {"result.json": "[]"}, "damaged"),
+        (lambda old: {"1.npy": npy(np.array([{}], dtype=object))}, "allow_pickle"),
+        (lambda old: {"1.npy": npy(np.full(1, 99, np.int32))}, "leads to no node"),
+        (lambda old: {"1.npy": npy(np.zeros(5, np.int32))}, "differ in length"),
+    ],
+)
+def test_other_files_are_refused(change, message, tmp_path):
+    cn.Result.ranked(pd.Index(["a", "b"]), [0], [1], [1.0], None, "heuristic").save(tmp_path / "result")
+    with pytest.raises(cn.InputError, match=message):
+        cn.load(rewritten(tmp_path / "result", change))
