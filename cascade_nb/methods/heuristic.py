@@ -44,7 +44,7 @@ class Waves:
     def work(self) -> Integers:
         """Return the number of successions that end at each target."""
         running = np.r_[0, np.cumsum(np.diff(self.members.indptr)[self.follows.indices], dtype=np.int64)]
-        return np.diff(running[self.follows.indptr])
+        return np.asarray(np.diff(running[self.follows.indptr]))
 
 # %% ../../nbs/methods/heuristic.ipynb #db3f791e
 BLOCK_WORK = 4_000_000

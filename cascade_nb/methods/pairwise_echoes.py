@@ -32,4 +32,4 @@ ECHO_SHARE = 0.3
 
 def echo_level(best_evidence: NDArray[np.floating]) -> Floats:
     """Return the score that an echo can be expected to reach, given the best score of any source of its target."""
-    return ECHO_SHARE * np.maximum(best_evidence, 0.0, dtype=np.float64)
+    return np.asarray(ECHO_SHARE * np.maximum(best_evidence, 0.0), dtype=np.float64)

@@ -62,7 +62,8 @@ def mix(hazards: Floats, weight: Floats) -> Floats:
 def time_chances(hazard: Floats) -> Floats:
     """Turn hazards at steps 1, ..., last into the chances of those times and then of "later", along the last axis."""
     one = np.ones((*hazard.shape[:-1], 1))
-    return np.concatenate([one, np.cumprod(1 - hazard, axis=-1)], axis=-1) * np.concatenate([hazard, one], axis=-1)
+    reached = np.concatenate([one, np.cumprod(1 - hazard, axis=-1)], axis=-1)
+    return np.asarray(reached * np.concatenate([hazard, one], axis=-1))
 
 # %% ../../nbs/methods/pairwise_theory.ipynb #15011a71
 def predicted_hazards(theory: Theory, new: Floats) -> tuple[Floats, Floats]:

@@ -44,7 +44,8 @@ N_CELLS = LATE_STEP * (LONG_LAG + 2)
 
 def cells(last: int) -> Integers:
     """Return the pooled cell of each [t_i, step - 1]."""
-    return np.minimum(np.arange(last), LATE_STEP - 1) * (LONG_LAG + 2) + lag_grid(last).clip(-1, LONG_LAG) + 1
+    step, lag = np.minimum(np.arange(last), LATE_STEP - 1), lag_grid(last).clip(-1, LONG_LAG)
+    return np.asarray(step * (LONG_LAG + 2) + lag + 1)
 
 
 def tally(timeline: Timeline, source: Integers, target: Integers) -> Floats:
