@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Line', 'Split', 'NODE_LINE', 'PAIR_MARKS', 'numbered_lines', 'gather', 'starts_with_nodes', 'read_node_block',
-           'split_netinf', 'read_netinf', 'pair_splitter', 'guess_pairs', 'read_pairs']
+           'split_netinf', 'read_netinf', 'pair_splitter', 'guess_pairs', 'split_at_blanks', 'read_pairs']
 
 # %% ../../nbs/data/lines.ipynb #4211c5e9
 import re
@@ -153,9 +153,16 @@ def guess_pairs(text: str, fewest: int = 2) -> Split | None:
                 return split
     return None
 
+# %% ../../nbs/data/lines.ipynb #56c50fe5
+def split_at_blanks(line: str) -> tuple[str | None, list[str]]:
+    """The dialect with nothing but blanks between nodes and times."""
+    return None, line.split()
+
 
 def read_pairs(text: str, options: Options, notes: list[str]) -> Events:
     """The events in lines of node and time pairs."""
-    split = guess_pairs(text) or guess_pairs(text, fewest=1) or split_netinf
+    split = guess_pairs(text)
+    if split is None:
+        split = (guess_pairs(text, fewest=1) or split_netinf) if re.search("[,:]", text) else split_at_blanks
     notes.append("The layout is pairs: a line for each cascade, listing nodes with their times.")
     return gather((line for line in numbered_lines(text) if line[1].strip(",;")), split, options, notes)[0]

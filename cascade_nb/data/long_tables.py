@@ -18,7 +18,7 @@ import pandas as pd
 from .errors import InputError, counted, warn
 from .numerals import MISSING, is_missing
 from .options import Options
-from .roles import role_of, words_of
+from .roles import FILLERS, role_of, words_of
 from .tables import Table, find_column, holds_times, is_blank
 from .time_column import Times, as_text, parse_times
 
@@ -41,6 +41,9 @@ class Events:
 def same_grouping(table: Table, columns: list[int]) -> bool:
     """Whether the columns are different labels for the same things."""
     first, *others = (pd.factorize(table.cells[column])[0] for column in columns)
+    stems = {tuple(word for word in words_of(table.name(column)) if word not in FILLERS) for column in columns}
+    if len(stems) > 1 and first.max() == len(first) - 1:  # Any two columns with no repeats would agree.
+        return False
     return all(np.array_equal(first, codes) for codes in others)
 
 

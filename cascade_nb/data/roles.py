@@ -54,7 +54,7 @@ def look_up(word: str) -> tuple[str, int] | None:
 # %% ../../nbs/data/roles.ipynb #e0aad0d8
 def role_of(name: object) -> tuple[str | None, float]:
     """The role that a column's name suggests, and how strongly. `(None, 0)` if there is none."""
-    words = [word for word in words_of(re.sub(r"\s*[(\[].*[)\]]$", "", str(name))) if word not in FILLERS]
+    words = [word for word in words_of(re.sub(r"[(\[].*[)\]]$|:[a-z]+$", "", str(name))) if word not in FILLERS]
     if not words or words[-1].isdigit() or {"zone", "tz", "offset", "count"} & set(words):
         return None, 0
     found = [look_up(word) for word in words]

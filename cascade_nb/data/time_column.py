@@ -67,6 +67,8 @@ def from_numbers(values: NDArray[np.float64], unit: str | None, notes: list[str]
         return Times(seconds, Clock(dates=True))
     unit = unit or next((name for name, per in PER_SECOND.items() if 6e8 * per <= low <= high < 4.2e9 * per), None)
     if unit is None:
+        if 6e8 <= low < 4.2e9 and 6e11 <= high < 4.2e12:
+            warn(f"Times run from {low:.0f} to {high:.0f}. If they mix Unix seconds and milliseconds, convert them.")
         return Times(values)
     if max(-low, high) / PER_SECOND[unit] > 3e10:
         raise InputError(f"Times from {low:g} to {high:g} cannot be Unix {UNIT_NAMES[unit]}. Change --time-unit.")
