@@ -23,18 +23,19 @@ class Belief(NamedTuple):
     own: float = 1.0
     evidence: float = 0.0
     disagreement: float = 0.0
-    clear: bool = False  # whether separate chains have agreed on one set beyond doubt
+    clear: bool = False  # whether one set is beyond doubt, and has withstood a second chain
     work: float = 0.0
+    draws: tuple[Ints, ...] = ()  # more provider sets
 
 
 NOTHING = Belief(NONE, NONE, np.zeros(0))
 
 
-def resume(search: Search, before: Belief, affordable: float) -> list[Stage]:
-    """The stages of a chain that goes on from last round's set. `affordable` is the budget in scans."""
-    if before.clear:
+def resume(search: Search, k: int, clear: bool, affordable: float) -> list[Stage]:
+    """The stages of a chain that goes on from a set of `k`. `affordable` is the budget in scans."""
+    if clear:
         return [Stage(0, 2), Stage(0, 4)]
-    sweep = 2 * len(before.members) + 10
+    sweep = 2 * k + 10
     moves = int(np.clip(affordable / 4, min(sweep, max(affordable / 2, 6)), sweep if search.rough else 8 * sweep))
     return [Stage(0, moves // 2), Stage(0, moves)]
 
@@ -57,7 +58,7 @@ def restart(
         start = start[:0]
     least = size if k <= 2 or number % 2 else 0
     if search.rough:
-        top = 3 if number % 3 or not len(start) else 2
+        top = 3 if k <= 20 and (number % 3 or not len(start)) else 2
         return start, [Stage(top, sweep, least), Stage(top - 1, sweep), Stage(0, sweep // 2), Stage(0, sweep)]
     moves = int(np.clip(affordable / 4, sweep, 8 * sweep)) if chance @ (1 - chance) > 0.05 or not number else sweep // 2
     return start, [Stage(2, sweep, least), Stage(0, moves // 2), Stage(0, moves)]
@@ -71,7 +72,8 @@ class Effort(NamedTuple):
     """How hard to work on one target."""
 
     budget: float  # in table look-ups
-    thorough: bool = False  # whether these are the final probabilities
+    thorough: bool = False  # whether the probabilities must be precise
+    draws: int = 1  # how many provider sets to draw
 
 
 def is_sure(chances: Floats) -> bool:
@@ -83,24 +85,25 @@ def enough(chains: list[Chain], before: Belief, effort: Effort, spent: float) ->
     """Whether the budget is gone, or more chains would change little."""
     if spent > effort.budget:
         return True
-    spare = effort.thorough and spent < effort.budget / 8
+    spare = effort.thorough and spent < effort.budget / (8 if len(chains) > 1 else 30)
     if not is_sure(pool(chains)):
         needed = 8 if effort.thorough else 2
-    elif before.clear and np.array_equal(chains[0].members, before.members):
+    elif before.clear and np.array_equal(chains[0].sets[0], before.members):
         needed = 4 if spare else 1
     else:
         needed = 4 if spare else 2
     return len(chains) >= needed and disagreement(chains) < AGREEMENT
 
 # %% ../../../nbs/methods/joint/explore.ipynb #8deb2b4f
-def conclude(search: Search, chains: list[Chain], pick: Chain, before: Belief, spent: float) -> tuple[Belief, Floats]:
+def conclude(search: Search, chains: list[Chain], pick: Chain, before: Belief) -> tuple[Belief, Floats]:
     """The belief that these chains support, with the set from `pick`, and every node's log odds."""
     chances, apart = pool(chains), disagreement(chains)
     sources, allowed = np.flatnonzero(chances[1] > 0.002), search.source_prior > -np.inf
-    clear = is_sure(chances) and apart < AGREEMENT and (len(chains) > 1 or before.clear)
+    confirmed = len(chains) > 1 or (before.work > 0 and np.array_equal(pick.sets[0], before.members))
+    clear = is_sure(chances) and apart < AGREEMENT and confirmed
     evidence = max(chain.evidence for chain in chains)
     log_odds = np.where(allowed, np.log(chances[1] + 1e-300) - np.log(chances[0] + 1e-300), -np.inf)
-    return Belief(pick.members, sources, chances[1, sources], pick.own, evidence, apart, clear, spent), log_odds
+    return Belief(pick.sets[0], sources, chances[1, sources], pick.own, evidence, apart, clear), log_odds
 
 # %% ../../../nbs/methods/joint/explore.ipynb #94c52723
 def explore(search: Search, before: Belief, effort: Effort, rng: np.random.Generator) -> tuple[Belief, Floats]:
@@ -108,24 +111,31 @@ def explore(search: Search, before: Belief, effort: Effort, rng: np.random.Gener
     chains: list[Chain] = []
     chance, drawn, listed_for = np.zeros(len(search.source_prior)), before.members, len(before.members)
     chance[before.sources] = before.chance
-    shortlist, spent = make_shortlist(search, drawn, chance, rng), 0.0
+    shortlist, spent = make_shortlist(search, drawn, chance, rng, brief=before.clear), 0.0
     while True:
         number, affordable = len(chains), effort.budget / shortlist.cost
         if number == 0 and before.work:
-            start, stages = drawn, resume(search, before, affordable)
+            start, stages = drawn, resume(search, len(drawn), before.clear, affordable)
+        elif number and len(drawn) > max(20, affordable / 16):  # too large a set to rebuild within the budget
+            start, stages = drawn, resume(search, len(drawn), False, affordable)
         else:
             start, stages = restart(search, shortlist.nodes, chance, len(drawn), number, affordable, rng)
+        moves = max(stages[-1].moves, CHAIN_OVERHEAD // shortlist.cost)  # If scans are cheap, take plenty.
+        stages[-1] = Stage(0, moves, draws=effort.draws)
         chains.append(run_chain(search, shortlist, start, stages, rng))
-        if number == 0 and len(chains[0].members):  # No path leads down to the empty set, so it is tried outright.
+        if number == 0 and not before.clear:  # Walks rarely get down to the empty set, so it is tried outright.
             empty = run_chain(search, shortlist, NONE, [Stage(0, 2)], rng)
             chains = [max(chains[0], empty, key=lambda chain: chain.evidence + chain.own_prior)]
         spent += shortlist.cost * (4 + sum(stage.moves for stage in stages)) + CHAIN_OVERHEAD
         pick = chains[rng.choice(len(chains), p=weigh(chains))]
-        drawn, chance = pick.members, pool(chains, 1.5 * TEMPER)[1]
+        drawn, chance = pick.sets[0], pool(chains, 1.5 * TEMPER)[1]
         growing = len(drawn) > 1.3 * listed_for + 2 and number < 6
         if not (growing and shortlist.pruned) and enough(chains, before, effort, spent):
             break
-        if shortlist.pruned and (growing or number in (1, 3) or number % 8 == 7):
+        if shortlist.pruned and (growing or number in (0 if before.clear else 1, 3) or number % 8 == 7):
             shortlist, listed_for = make_shortlist(search, drawn, chance, rng), max(listed_for, len(drawn))
             spent += 6 * shortlist.cost + 2 * len(search.spells.node)
-    return conclude(search, chains, pick, before, spent)
+    picks = rng.choice(len(chains), effort.draws, p=weigh(chains))
+    belief, log_odds = conclude(search, chains, pick, before)
+    draws = tuple(chains[c].sets[d % len(chains[c].sets)] for d, c in enumerate(picks))
+    return belief._replace(work=spent, draws=draws), log_odds

@@ -101,8 +101,8 @@ def tally_target(
     out.by_node[target, 0] = observed
     out.by_node[target, 1] = expected
 
-# %% ../../../nbs/methods/joint/paces.ipynb #0e35ba9d
-SHAPES = np.geomspace(0.3, 1000, 24)
+# %% ../../../nbs/methods/joint/paces.ipynb #9314db52
+SHAPES = np.geomspace(0.3, 400, 24)  # The last stands for a spread of 5%, too little to matter.
 LEAST_EVIDENCE = 6.0
 
 
@@ -123,9 +123,9 @@ def shrink(observed: Floats, expected: Floats) -> Shrunk:
         (gammaln(a + observed) - gammaln(a) + a * np.log(a) - (a + observed) * np.log(a + expected) + expected).sum()
         for a in SHAPES
     ]
-    if max(evidence) < LEAST_EVIDENCE:
-        return Shrunk(np.ones(len(observed)))
     shape = float(SHAPES[np.argmax(evidence)])
+    if max(evidence) < LEAST_EVIDENCE or shape == SHAPES[-1]:
+        return Shrunk(np.ones(len(observed)))
     pace = (shape + observed) / (shape + expected)
     return Shrunk(pace, shape, observed @ np.log(pace) - expected @ (pace - 1) - max(evidence))
 

@@ -49,12 +49,14 @@ def degree_prior(n_nodes: int, drawn: Ints | None, in_degrees: Ints | None, mean
     degree = broad_degrees(n_nodes) if drawn is None else learn_degrees(drawn, n_nodes)
     return degree if mean is None else tilt(degree, max(mean, 0.1 / n_nodes))
 
-# %% ../../../nbs/methods/joint/priors.ipynb #63f56020
-def learn_reciprocity(alone: sparse.csr_array, density: float, n_pairs: int) -> float:
+# %% ../../../nbs/methods/joint/priors.ipynb #485dc674
+def learn_reciprocity(alone: sparse.csr_array) -> float:
     """The share of pairs whose two directions must agree, or 0 if the evidence for any is slight."""
     linked = sparse.triu(alone + alone.T).tocoo()
     if not linked.nnz:
         return 0.0
+    n_pairs = alone.shape[0] * (alone.shape[0] - 1) // 2
+    density = (alone.sum() + 0.5) / (2 * n_pairs + 1)
     both = alone.multiply(alone.T).tocsr()[linked.row, linked.col]
     ratio = both / density + (1 - linked.data + both) / (1 - density)
     options = np.append(np.linspace(0, 0.95, 20), 0.99)
@@ -73,6 +75,7 @@ class Prior(NamedTuple):
     out_shape: float  # of the gamma prior on their ratio; 0 if they are alike
     reciprocity: float
     alone: sparse.csr_array  # [source, target]: the chance of an edge, leaving aside its reverse
+    in_degree: Floats  # its column sums
 
     def of_sources(self, target: int, before: Belief) -> tuple[Floats, Floats]:
         """What each source adds to the log prior: by its other edges, and by the reverse edge."""
@@ -82,7 +85,7 @@ class Prior(NamedTuple):
             weight = (self.out_shape + np.maximum(others, 0)) / (self.out_shape + self.out_usual)
         if not r:
             return np.log(weight), np.zeros(n)
-        odds = weight * (len(before.members) + 1) / (n - len(before.members))
+        odds = weight[target] * (self.in_degree + 0.5) / (n - self.in_degree)  # the prior of each reverse edge
         usual, reverse = odds / (1 + odds), self.alone[[target]].toarray()[0]
         return np.log(weight), np.log((1 - r + r * reverse / usual) / (1 - r + r * (1 - reverse) / (1 - usual)))
 
@@ -90,7 +93,7 @@ class Prior(NamedTuple):
 def first_prior(degree: Floats) -> Prior:
     """A prior that knows only the distribution of in-degrees."""
     n = len(degree)
-    return Prior(degree, np.zeros(n), np.zeros(n), 0.0, 0.0, sparse.csr_array((n, n)))
+    return Prior(degree, np.zeros(n), np.zeros(n), 0.0, 0.0, sparse.csr_array((n, n)), np.zeros(n))
 
 # %% ../../../nbs/methods/joint/priors.ipynb #9f1dff79
 def learn_prior(
@@ -104,6 +107,7 @@ def learn_prior(
         np.concatenate([belief.sources for belief in known]), np.concatenate([belief.chance for belief in known]), n
     )
     density = (drawn.sum() + 0.5) / (offered.sum() + 1)
-    reciprocity = learn_reciprocity(alone, density, n * (n - 1) // 2) if allowed is None and len(known) == n else 0.0
+    reciprocity = learn_reciprocity(alone) if allowed is None and len(known) == n else 0.0
     usual = offered * out_degree.sum() / max(offered.sum(), 1)
-    return Prior(degree, out_degree.astype(float), usual, shrink(drawn, offered * density).shape, reciprocity, alone)
+    shape = shrink(drawn, offered * density).shape
+    return Prior(degree, out_degree.astype(float), usual, shape, reciprocity, alone, alone.sum(axis=0))

@@ -85,6 +85,8 @@ def sharpened(chance: Floats, degree: Floats) -> list[Floats]:
         usage[np.round(np.arange(k + 1) * GRID / k).astype(int)] += degree[k]
     common = np.flatnonzero(usage > 0.04)
     gaps = np.argsort(np.abs((common[:-1] + common[1:]) / 2 - middle))[:3]
+    if np.diff(common)[gaps].max(initial=0) < 0.015 * GRID:  # Fractions this close together make no trap.
+        return []
     points = np.arange(GRID + 1)
     below, above = (
         chance[np.minimum(points, max(middle - reach, 0))],

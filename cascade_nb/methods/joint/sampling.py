@@ -48,27 +48,28 @@ def set_rates(gain: Floats, member: Ints, k: int, posterior: Posterior, odds: Fl
 
 # %% ../../../nbs/methods/joint/sampling.ipynb #0c77890c
 @njit(cache=True, nogil=True, error_model="numpy")
-def walk(rows: Rows, posterior: Posterior, member: Ints, uniform: Floats) -> tuple[Floats, float]:
-    """Make one birth or death for each row of `uniform`, and leave in `member` a set drawn from the walk.
+def walk(rows: Rows, posterior: Posterior, start: Ints, uniform: Floats) -> tuple[Floats, float, Ints]:
+    """Make one birth or death for each row of `uniform`, from the set marked in `start`.
 
-    Returns the time-averaged chances that each candidate is out and in, and the mean log posterior.
+    Returns the time-averaged chances that each candidate is out and in, the mean log posterior, and a set drawn
+    from the walk for each column of `uniform` after the first.
     """
-    n, k, log_prior = len(member), 0, 0.0
+    n, k, log_prior = len(start), 0, 0.0
     change, suffix = np.zeros(len(rows.kind), np.int32), np.empty((2, len(rows.kind)), np.float32)
     terms, held = np.empty((8, len(posterior.of_kind), n + 1, 5)), np.zeros(8, np.int64)
     gain, odds, rates, chances = np.empty(n), np.empty(n), np.empty(n), np.zeros((2, n))
-    now = np.zeros(n, np.int64)
+    member, drawn = np.zeros(n, np.int64), np.zeros((uniform.shape[1] - 1, n), np.int64)
     for i in range(n):
-        if member[i]:
-            toggle(rows, i, member[i], change)
-            now[i], k, log_prior = 1, k + 1, log_prior + posterior.source_prior[i]
+        if start[i]:
+            toggle(rows, i, start[i], change)
+            member[i], k, log_prior = 1, k + 1, log_prior + posterior.source_prior[i]
     elapsed = level = 0.0
     for move in range(len(uniform)):
         if held[k % 8] != k + 1:  # tables for eight neighbouring sizes are kept
             fill_terms(posterior.rate, posterior.of_kind, k, terms[k % 8])
             held[k % 8] = k + 1
-        log_likelihood = scan(rows, change, now, terms[k % 8], suffix, gain)
-        total = set_rates(gain, now, k, posterior, odds, rates)
+        log_likelihood = scan(rows, change, member, terms[k % 8], suffix, gain)
+        total = set_rates(gain, member, k, posterior, odds, rates)
         stay = 1 / total
         elapsed += stay
         level += stay * (log_likelihood + log_prior + posterior.size_prior[k])
@@ -76,14 +77,15 @@ def walk(rows: Rows, posterior: Posterior, member: Ints, uniform: Floats) -> tup
             share = stay / (1 + odds[i])
             chances[0, i] += share
             chances[1, i] += share * odds[i]
-        if uniform[move, 0] * elapsed <= stay:
-            for i in range(n):
-                member[i] = now[i]
-        i, left = 0, uniform[move, 1] * total - rates[0]
+        for draw in range(len(drawn)):
+            if uniform[move, draw + 1] * elapsed <= stay:
+                for i in range(n):
+                    drawn[draw, i] = member[i]
+        i, left = 0, uniform[move, 0] * total - rates[0]
         while left > 0 and i < n - 1:
             i += 1
             left -= rates[i]
-        sign = 1 - 2 * now[i]
+        sign = 1 - 2 * member[i]
         toggle(rows, i, sign, change)
-        now[i], k, log_prior = now[i] + sign, k + sign, log_prior + sign * posterior.source_prior[i]
-    return chances / elapsed, level / elapsed
+        member[i], k, log_prior = member[i] + sign, k + sign, log_prior + sign * posterior.source_prior[i]
+    return chances / elapsed, level / elapsed, drawn

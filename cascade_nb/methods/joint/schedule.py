@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['PILOT_TARGETS', 'PILOT_CASCADES', 'PILOT_EVENTS', 'contest', 'first_guesses', 'paces_price', 'without_edges',
-           'start_from_paces', 'learn_all', 'pilot_cascades', 'widen']
+           'start_from_paces', 'learn_all', 'pilot_cascades', 'pilot_targets', 'widen']
 
 # %% ../../../nbs/methods/joint/schedule.ipynb #d8522dbc
 import numpy as np
@@ -18,7 +18,7 @@ from ...model.spells import FRACTIONS, GRID, NONE, Floats, as_rate, history
 # %% ../../../nbs/methods/joint/schedule.ipynb #f596a994
 def contest(fit: Fit, rivals: list[Floats], n_targets: int, budget: float) -> bool:
     """Search some targets afresh under f and under each rival, and keep the best. Returns whether a rival won."""
-    if not rivals or not fit.learn_f:
+    if not rivals or not fit.learn_f or fit.flat:
         return False
     some = {target: belief._replace(clear=False) for target, belief in list(fit.beliefs.items())[:n_targets]}
     entrants = [fit.dynamics._replace(chance=chance) for chance in (fit.dynamics.chance, *rivals)]
@@ -68,7 +68,7 @@ def learn_all(fit: Fit, data: Cascades, quick: bool) -> None:
         first, *others = first_guesses(data, plain.chance[0])
         fit.dynamics = fit.dynamics._replace(chance=first)
         contest(fit, others, 12, 0)
-    for number in range(4 if quick else 10):
+    for number in range(3 if quick else 10):
         price, steady, last = paces_price(fit.dynamics), learn(fit, wary=True), evidence
         evidence = sum(belief.evidence for belief in fit.beliefs.values()) - price
         if number and (steady or (number > 1 and (fit.work > 12 or to_beat - evidence > 20 * abs(evidence - last)))):
@@ -79,7 +79,7 @@ def learn_all(fit: Fit, data: Cascades, quick: bool) -> None:
         start_from_paces(fit, plain, data)
     elif not quick and contest(fit, sharpened(fit.dynamics.chance, fit.prior.degree), 60, fit.unit):
         learn(fit, wary=True)
-    for number in range(3 if quick else 10):
+    for number in range(1 if quick else 10):
         if learn(fit) or (number and fit.work > 20):
             break
 
@@ -95,11 +95,16 @@ def pilot_cascades(data: Cascades, rng: np.random.Generator) -> Cascades:
     return data.take(np.sort(rng.choice(data.n_cascades, ample, replace=False)))
 
 
+def pilot_targets(targets: list[int]) -> list[int]:
+    """The targets to learn from, given all of them in random order."""
+    return targets if len(targets) <= 2 * PILOT_TARGETS else targets[:PILOT_TARGETS]
+
+
 def widen(fit: Fit, data: Cascades, targets: list[int]) -> None:
     """Go from the pilot's targets and cascades to all of them."""
     even = not any(paces.shape for paces in fit.dynamics.paces.values())
     if len(fit.beliefs) < len(targets):
-        fit.beliefs = dict.fromkeys(targets, NOTHING) | fit.beliefs
+        fit.advance({target: NOTHING for target in targets if target not in fit.beliefs}, Effort(fit.unit))
         learn(fit, wary=even)
     if len(fit.timeline.spells.first) <= data.n_cascades:
         fit.timeline = lay_out(data, fit.timeline.ages, fit.timeline.periods)

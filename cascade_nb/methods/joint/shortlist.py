@@ -88,15 +88,20 @@ class Shortlist(NamedTuple):
         return 4 * len(self.rows.kind) + len(self.rows.entries) + 40 * len(self.nodes)
 
 
-def make_shortlist(search: Search, members: Ints, chance: Floats, rng: np.random.Generator) -> Shortlist:
-    """The members, the nodes that `chance` favours, and the best additions to all the members and to half of them."""
+def make_shortlist(
+    search: Search, members: Ints, chance: Floats, rng: np.random.Generator, brief: bool = False
+) -> Shortlist:
+    """The members, the nodes that `chance` favours, and the best additions to all the members and to half of them.
+
+    A `brief` list is just enough to check a set that is already clear.
+    """
     nodes, outside, k = np.flatnonzero(search.source_prior > -np.inf), np.zeros(len(chance)), len(members)
     events_per_node = len(search.spells.node) / len(chance)
-    size = int(max(np.clip(20_000 / (events_per_node + 1), 2 * k + 20, 2 * k + 200), 4 * k))
+    size = k + 12 if brief else int(max(np.clip(20_000 / (events_per_node + 1), 2 * k + 20, 2 * k + 200), 4 * k))
     if pruned := search.prune and len(nodes) > size:
         merit, screens = chance * (chance > 0.01), [joining_odds(search, members, 0)]
         outside = expit(np.clip(screens[0], -600, -1))
-        if k:
+        if k and not brief:
             screens.append(joining_odds(search, rng.permutation(members)[: k // 2], len(BLURS)))
         for odds in screens:
             odds[members] = -np.inf
