@@ -1,0 +1,86 @@
+import math
+import os
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from cascade_nb.data.errors import InputError
+from cascade_nb.data.write import write_cascades
+from cascade_nb.studies import benchmark_cases, benchmark_jobs
+from cascade_nb.studies.benchmark import COLUMNS, benchmark
+from cascade_nb.studies.benchmark_targets import verdicts
+from cascade_nb.studies.saved_rows import load_rows
+from cascade_nb.views.cli import run
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Saves the start of a new Python for each job, at the price of the memory figure."""
+
+    def run_job(job, folder, environment):
+        benchmark_jobs.store(job, folder / "job")
+        benchmark_jobs.serve(folder)
+        return benchmark_jobs.load(folder / "figures") | {"peak_mib": math.inf}
+
+    monkeypatch.setattr(benchmark_cases, "run_job", run_job)
+
+
+@pytest.fixture
+def own_files(tmp_path):
+    problem = benchmark_cases.sparse_problem(30, 100)
+    write_cascades(problem.data, tmp_path / "cascades.csv")
+    pd.DataFrame(list(problem.graph.edges), columns=["source", "target"]).to_csv(tmp_path / "network.csv", index=False)
+    return [str(tmp_path / "cascades.csv"), str(tmp_path / "network.csv")]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in for NetInf is a script with a #! line")
+def test_a_quick_pass_gives_a_figure_for_every_target(tmp_path, capsys, in_this_process, own_files):
+    peer = tmp_path / "netinf"
+    peer.write_text(f"#!{sys.executable}\nopen('network-edge.info', 'w').write('heading\\n0/1/1/9.0/1/1\\n')\n")
+    peer.chmod(0o755)
+    assert run(["benchmark", "--quick", "--netinf", str(peer), "--kronecker", *own_files, "-o", str(tmp_path)]) == 0
+    figures = load_rows(tmp_path / "quick_benchmark.csv", COLUMNS)
+    assert list(figures.case.unique()) == list(benchmark_cases.CASES)
+    assert "not measured" not in set(verdicts(figures).outcome)
+    accuracy = figures.groupby(["case", "work"]).accuracy.max()
+    assert min(accuracy["kronecker", "auto"], accuracy["sparse", "delay"]) > 30  # Guessing would find 10%.
+    assert "Targets" not in capsys.readouterr().out
+
+
+def test_compilation_is_timed_in_a_fresh_process_with_an_empty_cache(tmp_path):
+    (figures,) = benchmark_cases.compilation(benchmark_cases.Bench(tmp_path, n_jobs=1, quick=True))
+    assert list(tmp_path.rglob("*.nbi")) and figures["peak_mib"] > 20
+
+
+def test_finished_cases_outlast_a_failure_and_a_rerun_replaces_its_own_rows(tmp_path, monkeypatch, in_this_process):
+    def fail(bench):
+        yield {"work": "half"}
+        raise InputError("out of memory")
+
+    monkeypatch.setitem(benchmark_cases.CASES, "sparse", fail)
+    with pytest.raises(InputError, match="out of memory"):
+        benchmark(["products", "memory", "sparse"], tmp_path, quick=True)
+    saved = load_rows(tmp_path / "quick_benchmark.csv", COLUMNS)
+    figures, _ = benchmark(["products"], tmp_path, quick=True)
+    assert list(saved.case) == list(figures.case) == ["products", "products", "memory"]
+    pd.testing.assert_series_equal(figures.iloc[2], saved.iloc[2])
+
+
+def test_a_full_run_prints_its_targets_and_draws_the_growth(tmp_path, capsys, monkeypatch):
+    rows = [
+        {"work": "delay, more nodes", "cascades": 5, "seconds": 1},
+        {"work": "delay, more nodes", "cascades": 50, "seconds": 20},
+    ]
+    monkeypatch.setitem(benchmark_cases.CASES, "growth", lambda bench: iter(rows))
+    assert run(["benchmark", "growth", "kronecker", "-o", str(tmp_path)]) == 0
+    printed, notes = capsys.readouterr()
+    assert printed.split()[-2:] == ["20.00×", "missed"] and "Skipped kronecker" in notes
+    assert (tmp_path / "growth.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_network_of_other_nodes_is_refused_before_any_work(tmp_path, capsys, own_files):
+    Path(own_files[1]).write_text("source,target\nx,y\n")
+    assert run(["benchmark", "--kronecker", *own_files, "-o", str(tmp_path / "out")]) == 2
+    assert "no edge between nodes" in capsys.readouterr().err and not (tmp_path / "out").exists()
