@@ -188,9 +188,6 @@ def choose_seeds(
     chosen = np.unique(found).astype(np.int64)
     return np.arange(n_cascades + 1) * len(chosen), np.tile(chosen, n_cascades)
 
-
-_seeds = choose_seeds
-
 # %% ../../nbs/model/simulate.ipynb #76951236
 @runtime_checkable
 class Process(Protocol):
