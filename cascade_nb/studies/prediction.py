@@ -3,18 +3,19 @@
 # %% auto #0
 __all__ = ['predict']
 
-# %% ../../nbs/studies/prediction.ipynb #57a9df84
+# %% ../../nbs/studies/prediction.ipynb #6824a051
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from ..data.read import read
 
 from ..data.cascades import Cascades
 from ..data.clock import find_labels, label_index
-from ..data.errors import InputError, examples
+from ..data.errors import CascadeWarning, InputError, examples
+from ..data.read import read
 from ..results.result import Result
 from .refit import model_of
 
@@ -25,7 +26,9 @@ def _in_progress(result: Result, cascade: Any, steps: bool, now: Any, start: str
         events = dict(cascade.items())
         cascade = pd.DataFrame({"node": label_index(events), "time": list(events.values())})
     if not isinstance(cascade, Cascades):
-        cascade = read(cascade, times="steps" if steps else "continuous", end=now, start=start)
+        with warnings.catch_warnings():  # Many events at the last time are normal in mid-cascade.
+            warnings.filterwarnings("ignore", ".*a code for 'never'", CascadeWarning)
+            cascade = read(cascade, times="steps" if steps else "continuous", end=now, start=start)
     elif now is not None or start is not None:
         raise InputError("A Cascades has its own start and end. Give `start` and `end` to read instead.")
     if cascade.n_cascades != 1:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.cascades import Cascades, summary_html
-from ..data.errors import InputError, counted, examples
+from ..data.errors import InputError, counted
 from ..results.result import Result
 from .data_needed import data_needed
 from .held_out import FEWEST_CASCADES, HeldOut, held_out, later_events
@@ -55,9 +55,6 @@ def fit_warnings(result: Result, data: Cascades, check: ModelCheck | None) -> li
         found.append(
             f"The model does not reproduce the {wrong} of the cascades, so its probabilities are only a guide."
         )
-    if result.unsettled is not None and len(result.unsettled):
-        nodes = result.unsettled.node
-        found.append(f"The search did not settle on the providers of {counted(len(nodes), 'node')}: {examples(nodes)}.")
     return found
 
 # %% ../../nbs/studies/verdict.ipynb #59a7c9d1

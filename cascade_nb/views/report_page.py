@@ -73,7 +73,7 @@ PAGE = """<!doctype html>
 {% if diagnosis.warnings %}<h3>Warnings</h3>
 <ul id="warnings">{% for warning in diagnosis.warnings %}<li>{{ warning }}</li>{% endfor %}</ul>{% endif %}
 {% if not result.calibrated %}<p id="no-model">The {{ result.method }} method fits no model of whole cascades, and
-{{ "its scores only rank pairs" if result.probability is none else "its probabilities are overconfident" }}.
+{{ "its scores only rank pairs" if result.probability is none else "its probabilities are not calibrated" }}.
 So there is no count of expected errors and no model check. The joint and delay methods give both.</p>{% endif %}
 <p class="aside">An edge is not proof of cause. It says that the source's activation is an early sign of the
 target's, and a hidden node or a common cause can make one too.</p>
