@@ -59,11 +59,13 @@ def speed_grid(terms: Terms, shape: float, discrete: bool) -> tuple[Floats, Floa
         step = np.minimum(mode[terms.cascade] * hazard, 500)
         mode = (shape + np.bincount(terms.cascade, step / np.expm1(step) if discrete else None, n_cascades)) / rate
     width = 0.5 / np.sqrt(np.maximum(mode * rate, 1))
-    speeds = mode * np.exp(np.arange(-48, 13)[:, None] * width)
+    speeds = mode * np.exp(np.arange(-32, 13)[:, None] * width)
     weights = shape * np.log(shape * speeds) - lgamma(shape) - rate * speeds + np.log(width)
     for speed, weight in zip(speeds, weights, strict=True):
         step = speed[terms.cascade] * hazard
         weight += np.bincount(terms.cascade, np.log(-np.expm1(-step) if discrete else step), n_cascades)
+    # Below the grid the integrand is a power of the speed, so the rest of the sum is a geometric series.
+    weights[0] -= np.log(-np.expm1(-(shape + np.bincount(terms.cascade, minlength=n_cascades)) * width))
     return speeds, weights
 
 # %% ../../nbs/model/delay_model.ipynb #63ba86cb
@@ -149,7 +151,7 @@ def hazard_at(model: DelayHazard, data: Cascades, now: float) -> Floats:
     background = age * period + density_at(model.age_knots, model.crowd, now - data.time).sum()
     hazard = model.node_rate * background + np.bincount(model.target, model.strength * pull[model.source], data.n_nodes)
     hazard[data.node] = 0.0
-    return hazard
+    return np.asarray(hazard)
 
 # %% ../../nbs/model/delay_model.ipynb #d7c5b082
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ __all__ = ['first_profile', 'BackgroundFit']
 import numpy as np
 
 from ...data.cascades import Cascades
-from .populations import Population
+from .populations import Population, totals
 from ...model.background import Profile, Stops, unused_part, walk
 from ...model.delay_bins import Floats, smoothed_rates
 
@@ -15,6 +15,8 @@ from ...model.delay_bins import Floats, smoothed_rates
 def first_profile(data: Cascades, knots: Floats, period_knots: Floats) -> Profile:
     """A flat background, with bins twice as wide as the kernel's, and a crowd that matters about as much."""
     age_knots = np.unique(np.r_[knots[:4], knots[::-2]])
+    if data.window.max() > 1.01 * knots[-1]:  # a last bin in which nothing has ever happened
+        age_knots = np.r_[age_knots, data.window.max()]
     age = np.full(len(age_knots) - 1, 1 / max(data.window.mean(), knots[1]))
     crowd = 1 / (np.diff(age_knots) * len(age) * max(data.sizes.mean(), 1))
     return Profile(age_knots, age, crowd, period_knots, np.ones(len(period_knots) - 1))
@@ -31,6 +33,7 @@ class BackgroundFit:
         level = (self.caused.sum() + 0.5) / (data.n_nodes * self.walked.until_end.sum() + 0.5)
         self.nodes, self.cascades = Population(level, 2.0), Population(1.0, 5.0)
         self.node_rate, self.speed = np.full(data.n_nodes, level), np.ones(data.n_cascades)
+        self.firmness = np.full(data.n_nodes, self.nodes.shape)  # the shape of each rate's posterior
         self.hazard = level * self.walked.rate  # at each event, at speed 1
         self.unused = self.caused * 0.5 * data.discrete
 
@@ -43,19 +46,17 @@ class BackgroundFit:
         self.learn_profile(share)
         spared = self.walked.until_end[cascade] - self.walked.until_event + self.unused * self.walked.rate
 
-        count = np.bincount(node, share, data.n_nodes)
-        exposure = np.sum(self.speed * self.walked.until_end) - np.bincount(
-            node, self.speed[cascade] * spared, data.n_nodes
-        )
+        count = totals(node, share, data.n_nodes)
+        exposure = np.sum(self.speed * self.walked.until_end) - totals(node, self.speed[cascade] * spared, data.n_nodes)
         exposure = exposure.clip(0)
-        self.nodes = self.nodes.refit(count, np.bincount(node, share * (1 - share), data.n_nodes), exposure)
-        self.node_rate = self.nodes.rates(count, exposure)
+        self.nodes = self.nodes.refit(count, totals(node, share * (1 - share), data.n_nodes), exposure)
+        self.node_rate, self.firmness = self.nodes.rates(count, exposure), self.nodes.shape + count
         # An event must not vouch for itself, so its node's rate is taken without it.
         self.hazard = self.walked.rate * self.nodes.rates((count[node] - share).clip(0), exposure[node])
 
-        count = np.bincount(cascade, self.caused, data.n_cascades)
+        count = totals(cascade, self.caused, data.n_cascades)
         exposure = self.node_rate.sum() * self.walked.until_end + edge_exposure
-        exposure = (exposure - np.bincount(cascade, self.node_rate[node] * spared, data.n_cascades)).clip(0)
+        exposure = (exposure - totals(cascade, self.node_rate[node] * spared, data.n_cascades)).clip(0)
         self.cascades = self.cascades.refit(count, 0.0, exposure)
         self.speed = self.cascades.rates(count, exposure)
         self.speed /= self.speed.mean()
@@ -65,7 +66,7 @@ class BackgroundFit:
         """Refit the three step functions to the background's share of each event."""
         data, stops, old = self.data, self.stops, self.profile
         rate = self.node_rate[data.node]
-        absent = (self.node_rate.sum() - np.bincount(data.cascade, rate, data.n_cascades)).clip(0)
+        absent = (self.node_rate.sum() - totals(data.cascade, rate, data.n_cascades)).clip(0)
         weight = stops.spread(self.speed[data.cascade] * rate, self.speed * absent)
         seen = walk(stops, old, (weight, stops.spread(self.unused), stops.spread(share / self.walked.rate)))
         age = smoothed_rates(seen.clock_count.sum(1), seen.clock_exposure @ old.period, old.age, 0.5)

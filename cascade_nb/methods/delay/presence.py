@@ -11,8 +11,8 @@ import numpy as np
 from ...data.cascades import Cascades
 from ...model.delay_bins import Codes, Floats, Singles
 
-# %% ../../../nbs/methods/delay/presence.ipynb #5c096f9a
-def choose_periods(data: Cascades, most: int = 24) -> Floats:
+# %% ../../../nbs/methods/delay/presence.ipynb #b71ec0f0
+def choose_periods(data: Cascades, most: int) -> Floats:
     """Knots that cut the calendar into equally busy periods; one period if all cascades start together."""
     dates = np.sort((data.start[data.cascade] + data.time)[data.time > 0])
     periods = min(len(dates) // 100, most) if np.ptp(data.start) > 0 else 1
@@ -59,7 +59,8 @@ def independent_share(data: Cascades, seed: int) -> float:
     rank = np.argsort(node, kind="stable")
     within = np.diff(node[rank]) == 0
     owner, gap = node[rank][1:][within], np.diff(rank)[within].astype(float)
-    gaps, span, squares = (np.bincount(owner, weights) for weights in (None, gap, gap**2))
+    run = np.cumsum((np.arange(len(owner)) - np.searchsorted(owner, owner)) % 16 == 0)
+    gaps, span, squares = (np.bincount(run, weights) for weights in (None, gap, gap**2))
     gaps, span, squares = gaps[gaps > 1], span[gaps > 1], squares[gaps > 1]
     burst = squares / span**2 * (gaps + 1) / 2
     return float(min((np.sum(gaps - 1) + 10) / (np.sum((gaps - 1) * burst) + 10), 1.0))

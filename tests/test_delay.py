@@ -1,0 +1,139 @@
+"""The delay method on awkward input, with knowledge given, and on public data."""
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cascade_nb as cn
+from cascade_nb.data.cascades import Cascades
+from cascade_nb.data.errors import InputError
+from cascade_nb.data.networks import read_network
+from cascade_nb.data.timing import from_events
+from cascade_nb.methods import workers
+from cascade_nb.methods.delay import fit
+from cascade_nb.methods.delay.fit import delay
+from cascade_nb.methods.delay.pairs import Budget
+from cascade_nb.model.fading import Fading
+from cascade_nb.studies.peers import compare
+
+GRAPH = nx.gnm_random_graph(60, 180, seed=0, directed=True)
+NO_EDGES = np.zeros((0, 2), np.int32)
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+@pytest.fixture(scope="module")
+def data():
+    return Fading(0.4, background=0.003).run(GRAPH, 300, horizon=15)
+
+
+def held_out_gain(data):
+    test = np.arange(data.n_cascades) % 4 == 0
+    train, test = data.take(np.flatnonzero(~test)), data.take(np.flatnonzero(test))
+    gain = delay(train).model.log_likelihood(test) - delay(train, candidates=NO_EDGES).model.log_likelihood(test)
+    return gain.mean() / (gain.std() / np.sqrt(len(gain)))
+
+
+@given(
+    events=st.lists(st.tuples(st.integers(0, 3), st.integers(0, 4), st.sampled_from([0, 1, 2, 3, 900])), min_size=1),
+    unit=st.sampled_from([None, 1e-9, 1.0, 1e9]),
+    stagger=st.sampled_from([0, 7]),
+)
+def test_any_small_input_gives_a_usable_result_and_model(events, unit, stagger):
+    cascade, node, time = np.array(events).T
+    scale, discrete = unit or 1.0, unit is None
+    span = {"start": np.arange(4) * stagger * scale, "window": time.max() * scale, "discrete": discrete}
+    data = Cascades.from_codes(range(5), range(4), cascade, node, time * scale, **span)
+    result = delay(data, quick=True)
+    assert np.isfinite(result.score).all() and (result.source != result.target).all()
+    assert all((column > 0).all() and np.isfinite(column).all() for column in result.columns.values())
+    assert result.sources.probability.between(0, 1).all() and len(result.sources) == np.sum(data.time > 0)
+    for cascades in (data, result.model.simulate(data, 0)):
+        likelihood = result.model.log_likelihood(cascades)
+        assert np.isfinite(likelihood).all() and (not discrete or (likelihood < 1e-3).all())
+    assert (result.model.next_chance(data.take([0])) >= 0).all()
+
+
+@pytest.mark.parametrize("steps", [False, True])
+@pytest.mark.parametrize("drift", [0.0, 1.2])
+def test_popularity_and_drift_give_next_to_no_edges(steps, drift):
+    rng = np.random.default_rng(0)
+    start = rng.integers(0, 200, (200, 1)) if drift else np.zeros((200, 1))
+    dates = np.arange(0, 240, 0.05)
+    passed = np.cumsum(np.exp(drift * np.sin(dates / 10))) * 0.05
+    needed = rng.exponential(size=(200, 40)) / np.outer(rng.lognormal(0, 1, 200), rng.lognormal(-2.5, 1, 40))
+    time = np.interp(np.interp(start, dates, passed) + needed, passed, dates, right=np.inf)
+    time = np.ceil(time) if steps else time
+    events = np.nonzero(time - start <= 30)
+    assert len(cn.infer(from_events(*events, time[events]), method="delay").edges()) <= 2
+
+
+def test_whole_days_give_the_same_scores_in_any_unit(data):
+    days = np.ceil(4 * data.time)
+    dated = Cascades.from_codes(
+        data.nodes, data.names, data.cascade, data.node, days, start=np.arange(300) // 2, window=60, discrete=False
+    )
+    in_weeks = replace(dated, time=dated.time / 7, start=dated.start / 7, window=dated.window / 7)
+    np.testing.assert_allclose(delay(in_weeks).edges().score, delay(dated).edges().score, rtol=0.01, atol=0.05)
+
+
+def test_only_candidates_are_scored_and_the_true_ones_are_found(data):
+    false = sorted(set(nx.gnm_random_graph(60, 180, seed=1, directed=True).edges) - set(GRAPH.edges))
+    result = delay(data, candidates=np.array([*GRAPH.edges, *false], np.int32))
+    assert set(zip(result.source, result.target, strict=True)) == {*GRAPH.edges, *false}
+    assert len(set(result.graph().edges) ^ set(GRAPH.edges)) <= 9
+
+
+@pytest.mark.parametrize("n_edges", [120, 300])
+def test_a_given_number_of_edges_sets_the_prior(data, n_edges):
+    result = delay(data.take(range(30)), n_edges=n_edges)
+    assert result.density * 60 * 59 == pytest.approx(n_edges, rel=0.2)
+
+
+def test_the_network_predicts_held_out_cascades(data):
+    assert held_out_gain(data) > 5
+
+
+def test_a_tight_budget_is_reported_and_keeps_most_edges(data, monkeypatch):
+    monkeypatch.setattr(fit, "QUICK_BUDGET", Budget(edges=1, meetings=1))
+    result = delay(data, quick=True)
+    assert "bound memory" in result.notes[0]
+    assert len(set(result.graph().edges) & set(GRAPH.edges)) > 0.8 * 180
+
+
+def test_one_huge_cascade_stays_within_the_budget():
+    n = 20_000
+    result = delay(from_events(np.zeros(n, int), np.arange(n), np.random.default_rng(0).random(n)), quick=True)
+    assert len(result.score) <= fit.QUICK_BUDGET.edges + n and result.edges().empty
+
+
+def test_work_that_cannot_fit_is_refused(monkeypatch):
+    monkeypatch.setattr(workers, "memory_available", lambda: 2**26)
+    with pytest.raises(InputError, match=r"needs about .* fewer cascades"):
+        delay(from_events(np.zeros(5000, int), np.arange(5000), np.linspace(0, 1, 5000)))
+
+
+def test_a_model_refuses_cascades_over_other_nodes(data):
+    with pytest.raises(InputError, match="its own 60 nodes"):
+        delay(data, quick=True).model.log_likelihood(Fading().run(nx.path_graph(3), 2))
+
+
+@pytest.mark.parametrize(
+    ("name", "floor"), [("netinf_example", 87), ("infopath_example", 94.5), ("netrate_kronecker", 86)]
+)
+def test_public_synthetic_networks_are_recovered(shared, name, floor):
+    graph = read_network(shared / f"data/networks/{name}.txt")
+    assert compare(cn.read(shared / f"data/cascades/{name}.txt"), graph).linked[0] >= floor
+
+
+def test_stack_exchange_links_exceed_what_activity_explains(shared):
+    graph = read_network(shared / "data/networks/stackexchange.csv", undirected=True)
+    assert compare(cn.read(shared / "data/cascades/stackexchange.csv"), graph, top=1000).excess[0] >= 28
+
+
+def test_a_network_of_states_predicts_held_out_policies(shared):
+    assert held_out_gain(cn.read(shared / "data/cascades/spid_policies.csv")) > 2
