@@ -1,5 +1,6 @@
 """Run the notebooks. The tests, the website and the stored outputs all come from these runs."""
 
+import base64
 import copy
 import hashlib
 import os
@@ -71,9 +72,14 @@ def executed(path: Path, *, reuse: bool = True) -> NotebookNode:
 
 def for_commit(notebook: NotebookNode) -> NotebookNode:
     """A copy without widget state or anything particular to one machine. A widget leaves its still picture."""
+    from cascade_nb.views.flipbook import compact
+
     notebook = copy.deepcopy(notebook)
     notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            output.get("data", {}).pop(WIDGET_VIEW, None)
+            data = output.get("data", {})
+            data.pop(WIDGET_VIEW, None)
+            if "image/png" in data:
+                data["image/png"] = base64.b64encode(compact(base64.b64decode(data["image/png"]))).decode()
     return notebook

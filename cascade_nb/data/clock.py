@@ -22,12 +22,17 @@ class Clock:
     step: float | None = None
     months: int | None = None
 
+    @property
+    def origin(self) -> float:
+        """Where step 0 begins. Whole weeks begin on a Monday, and the first Monday of Unix time is its fifth day."""
+        return 4 * 86400 if self.dates and self.step and self.step % (7 * 86400) == 0 else 0
+
     def restore(self, values: ArrayLike) -> Any:
         """Stored times as the user's numbers or dates. A step is shown by its beginning."""
         times = np.asarray(values, float)
         if self.months:
             return pd.DatetimeIndex((times * self.months).astype("int64").astype("datetime64[M]").astype("M8[us]"))
-        times = times * (self.step or 1)
+        times = self.origin + times * (self.step or 1)
         if not self.dates:
             return times
         dates = pd.DatetimeIndex(np.round(times * 1e6).astype("int64").astype("datetime64[us]"))

@@ -78,9 +78,10 @@ def _binned(time: Times, clock: Clock, from_zero: bool, width: float, months: in
         if months:
             return (wall.astype("datetime64[M]").astype("int64") // months).astype(float), Clock(True, months=months)
         time = wall.astype("int64") / 1e6
-    steps = time / width
+    clock = Clock(clock.dates, step=width)
+    steps = (time - clock.origin) / width
     slack = 4 * np.spacing(np.abs(steps))
-    return np.ceil(steps - slack) + 0.0 if from_zero else np.floor(steps + slack), Clock(clock.dates, step=width)
+    return np.ceil(steps - slack) + 0.0 if from_zero else np.floor(steps + slack), clock
 
 # %% ../../nbs/data/timing.ipynb #d8c12118
 def _coded(labels: Any, listed: Iterable[Any] | None, noun: str) -> tuple[NDArray[np.intp], pd.Index]:

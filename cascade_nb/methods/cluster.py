@@ -57,9 +57,10 @@ class Cluster:
         futures = [self.client.submit(Call(function, holder, task), key=f"block-{uuid4().hex}") for task in tasks]
         position = {future.key: place for place, future in enumerate(futures)}
         try:
-            for future in as_completed(futures, loop=self.client.loop):
-                yield position[future.key], future.result()
-                future.release()
+            for batch in as_completed(futures, loop=self.client.loop).batches():
+                yield from zip([position[future.key] for future in batch], self.client.gather(batch), strict=True)
+                for future in batch:
+                    future.release()
         except BaseException:
             self.client.cancel(futures)
             raise

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from ..data.read import read
-from ..model.response import Response, as_response
 from numpy.typing import NDArray
 
 from ..data.cascades import Cascades
 from ..data.errors import InputError, warn, whole_number
+from ..data.read import read
 from .auto import choose
 from .workers import Workers
+from ..model.response import Response, as_response
 from ..results.result import Result
 
 # %% ../../nbs/methods/infer.ipynb #7f576b36
@@ -35,9 +35,9 @@ METHODS = {
     "joint": Method("joint.fit", (), ("response", "in_degrees", "n_edges", "candidates", "quick")),
     "delay": Method("delay.fit", (), ("n_edges", "candidates", "quick")),
     "theoretical": Method("theoretical", ("response", "in_degrees"), ("n_edges", "form")),
-    "semiempirical": Method("semiempirical", ("response", "in_degrees"), ("n_edges",)),
-    "heuristic": Method("heuristic", (), ("n_edges",)),
-    "bootstrap": Method("bootstrap", ("response", "n_edges"), ("finish",)),
+    "semiempirical": Method("semiempirical", ("response", "in_degrees"), ("n_edges", "form")),
+    "heuristic": Method("heuristic", (), ("n_edges", "form")),
+    "bootstrap": Method("bootstrap", ("response", "n_edges"), ("finish", "form")),
 }
 WANTED = {
     "response": "the response function f: give response (--response), such as 'threshold' or 'linear'",
@@ -128,7 +128,7 @@ def infer(
         in_degrees: The in-degrees, if known, in any order. They imply `n_edges`.
         n_edges: The number of edges, if known. To cut the list only, use `Result.edges(top=...)`.
         candidates: The only edges that are possible: (source, target) pairs, a table, a graph or a file.
-        form: For `theoretical`: `refined` (the default) or `paper`.
+        form: For the paper's methods: `refined` (the default), or `paper` to stay close to its formulas.
         finish: For `bootstrap`: `semiempirical` (the default) or `theoretical`.
         keep: How many sources to keep for each target. By default all, up to 2,000 nodes, and 100 beyond.
         quick: Make a rougher, faster fit with `joint` or `delay`.

@@ -24,6 +24,10 @@ class Model(Protocol):
     def target(self) -> NDArray[np.int32]:
         """The target of each edge, as a node code."""
 
+    @property
+    def discrete(self) -> bool:
+        """Whether time runs in steps."""
+
     def log_likelihood(self, data: Cascades) -> NDArray[np.float64]:
         """The log likelihood of each cascade, given its seeds."""
 

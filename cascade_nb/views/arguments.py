@@ -75,7 +75,7 @@ def _infer(parser: ArgumentParser) -> None:
     add("--in-degrees", type=Path, metavar="FILE", help="the in-degrees, in any order")
     add("--n-edges", type=int, metavar="E", help="the number of edges")
     add("--candidates", type=Path, metavar="FILE", help="the only edges that are possible (joint and delay)")
-    add("--form", choices=["refined", "paper"], help="the form of the theoretical method (default: refined)")
+    add("--form", choices=["refined", "paper"], help="the form of the paper's methods (default: refined)")
     add("--finish", choices=["semiempirical", "theoretical"], help="bootstrap's last stage (default: semiempirical)")
     add("--keep", type=int, metavar="K", help="sources kept for each target (default: all up to 2,000 nodes, then 100)")
     add("--quick", action="store_true", help="make a rougher, faster fit (joint and delay)")
@@ -122,7 +122,7 @@ def _reproduce(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help="table1 to table4, figure1, figure2 or limitations (default: all)")
     add("--quick", action="store_true", help="a small version, in seconds")
-    add("--methods", metavar="A,B", help="only these of theoretical, paper-form, semiempirical, heuristic and joint")
+    add("--methods", metavar="A,B", help="only these methods, such as joint,heuristic,heuristic-paper")
     add("--seeds", type=int, metavar="N", help="the number of repeats of each cell")
     _add_folder(parser, "reproduction")
     _add_jobs(parser)

@@ -118,9 +118,8 @@ def _network(name: str, undirected: bool) -> Any:
 
 def simulate(arguments: Namespace) -> None:
     """Simulate cascades on a network and write them."""
-    from cascade_nb.model.fading import parse_fading
-
     from cascade_nb.data.write import cascade_format
+    from cascade_nb.model.fading import parse_fading
 
     cascade_format(arguments.output, arguments.layout)
     _check_outputs([arguments.output], [arguments.network])
@@ -150,9 +149,8 @@ def _scores_in_words(scores: dict[str, Any]) -> str:
 
 def score(arguments: Namespace) -> None:
     """Compare inferred edges with a true network."""
-    from cascade_nb.results.storage import is_result
-
     from cascade_nb.data.networks import read_edges
+    from cascade_nb.results.storage import is_result
 
     found = cn.load(arguments.edges) if is_result(arguments.edges) else read_edges(arguments.edges)
     scores = cn.score(found, _network(arguments.truth, arguments.undirected))

@@ -39,12 +39,18 @@ STYLE: dict[Any, Any] = {
     "legend.fontsize": "small",
 }
 
-# %% ../../nbs/views/style.ipynb #6e96aecc
-def use_style() -> None:
-    """Apply the style to all later figures."""
+# %% ../../nbs/views/style.ipynb #71855462
+def _pyplot() -> Any:
+    """pyplot with its backend started. Jupyter's backend changes settings when it starts, so that must come first."""
     import matplotlib.pyplot as plt
 
-    plt.close(plt.figure())  # Start the backend first: Jupyter's sets defaults of its own when it starts.
+    plt.close(plt.figure())
+    return plt
+
+
+def use_style() -> None:
+    """Apply the style to all later figures."""
+    _pyplot()
     mpl.rcParams.update(STYLE)
 
 
@@ -57,7 +63,7 @@ def new_axes(ax: Axes | None = None) -> Axes:
     """The given axes, or those of a new figure in the style."""
     if ax is not None:
         return ax
-    import matplotlib.pyplot as plt
-
+    plt = _pyplot()
     with styled():
-        return plt.subplots()[1]
+        axes: Axes = plt.subplots()[1]
+    return axes
