@@ -1,0 +1,150 @@
+"""The command line, as a user meets it."""
+
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import cascade_nb as cn
+from cascade_nb.views.cli import run
+
+PROGRAM = Path(sys.executable).with_name("cascade-nb")
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capfd):
+    """Runs a command line in a folder that holds events.csv, and returns its status, output and messages."""
+    monkeypatch.chdir(tmp_path)
+    cn.write_cascades(cn.simulate(cn.datasets.karate(), "threshold", 150, seed=0), "events.csv")
+
+    def call(line):
+        capfd.readouterr()
+        return run(line.split()), *capfd.readouterr()
+
+    return call
+
+
+def test_help_loads_no_numerical_library():
+    probe = (
+        "import sys\nfrom cascade_nb.views.cli import run\n"
+        "try: run(['infer', '--help'])\nexcept SystemExit: print({'numpy', 'pandas', 'numba'} & set(sys.modules))"
+    )
+    text = subprocess.check_output([sys.executable, "-c", probe], text=True)
+    assert "--time-column" in text and text.endswith("set()\n")
+
+
+def test_edges_go_to_standard_output_and_notes_do_not(cli):
+    status, out, err = cli("infer events.csv")
+    edges = pd.read_csv(io.StringIO(out))
+    assert status == 0 and list(edges.columns) == ["source", "target", "score", "probability"]
+    assert cn.score(edges, cn.datasets.karate())["precision"] > 0.9
+    assert "150 cascades" in err and "Chose the joint method" in err
+    status, again, err = cli("infer events.csv --quiet --jobs 1")
+    assert (status, again) == (0, out) and err.startswith("warning: Most times tie") and err.count("\n") == 1
+
+
+@pytest.mark.parametrize("name", ["e.csv", "e.parquet", "e.xlsx", "e.graphml", "e.gexf", "e.txt"])
+def test_score_and_simulate_read_what_infer_writes(cli, name):
+    assert cli(f"infer events.csv --method heuristic --top 156 -o {name}")[:2] == (0, "")
+    listed = cn.infer("events.csv", "heuristic").edges(top=156)
+    assert json.loads(cli(f"score {name} karate --json")[1])["accuracy"] == cn.accuracy(listed, cn.datasets.karate())
+    status, out, _ = cli(f"simulate {name} --response linear --cascades 3")
+    assert status == 0 and pd.read_csv(io.StringIO(out)).cascade.nunique() == 3
+
+
+def test_cuts_stored_result_and_report(cli):
+    status, out, _ = cli("infer events.csv --fdr 0.01 --save whole.cnb --report page.html")
+    assert status == 0 and len(out.splitlines()) - 1 == len(cn.load("whole.cnb").edges(fdr=0.01))
+    assert "<table" in Path("page.html").read_text(encoding="utf-8")
+    assert json.loads(cli("score whole.cnb karate --json")[1])["accuracy"] > 0.9
+
+
+def test_knowledge_from_files(cli):
+    Path("degrees.txt").write_text("\n".join(str(k) for _, k in cn.datasets.karate().in_degree()))
+    status, out, _ = cli("infer events.csv --method theoretical --response threshold --in-degrees degrees.txt")
+    assert status == 0 and len(out.splitlines()) == 1 + 156
+    Path("allowed.csv").write_text("source,target\n0,11\n30,11\n")
+    assert [line.split(",")[:2] for line in cli("infer events.csv --candidates allowed.csv")[1].split()][1:] == [
+        ["0", "11"]
+    ]
+
+
+def test_simulated_timestamps_go_to_the_delay_method(cli):
+    assert cli("simulate karate --response fading:0.5,2 --cascades 300 -o stamps.csv")[0] == 0
+    status, out, err = cli("infer stamps.csv")
+    assert status == 0 and "Chose the delay method" in err
+    assert cn.score(pd.read_csv(io.StringIO(out)), cn.datasets.karate())["precision"] > 0.8
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("infer missing.csv", "missing.csv"),
+        ("infer events.csv -o events.csv", "events.csv"),
+        ("infer events.csv --report events.csv", "events.csv"),
+        ("infer events.csv -o no/folder/edges.csv", "no/folder"),
+        ("infer events.csv -o edges.docx", "docx"),
+        ("infer events.csv -o same.csv --save same.csv", "Two outputs"),
+        ("infer events.csv --method heuristic", "--top"),
+        ("infer events.csv --method theoretical --fdr 0.1", "calibrated"),
+        ("infer events.csv --method theoretical", "--in-degrees"),
+        ("infer events.csv --response wavy", "wavy"),
+        ("infer events.csv --top -1", "--top"),
+        ("infer events.csv --min-probability 2", "between 0 and 1"),
+        ("infer events.csv --jobs 0", "--jobs"),
+        ("infer events.csv --seed -1", "--seed"),
+        ("infer events.csv --n-edges 5000", "ordered pairs"),
+        ("inspect events.csv --step 0", "--step"),
+        ("simulate karate --response threshold:2,0.6,0.4 --cascades 2", "threshold"),
+        ("simulate karate --response linear --cascades 0", "cascades"),
+        ("simulate karate --response linear --cascades 2 --seed -1", "seed"),
+        ("simulate karate --response linear --cascades 2 --seed-nodes Eve", "Eve"),
+        ("score events.csv karate", "source"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message_and_writes_nothing(cli, line, words):
+    before = Path("events.csv").read_bytes()
+    status, out, err = cli(line)
+    assert (status, out) == (2, "") and err.count("error:") == 1 and words in err.split("error:")[1]
+    assert os.listdir() == ["events.csv"] and Path("events.csv").read_bytes() == before
+
+
+def test_reads_a_pipe():
+    rows = "item;user;year\ntea;Zoë;1991\ntea;Bo;1992\n".encode()
+    done = subprocess.run([PROGRAM, "inspect", "-", "--json"], input=rows, capture_output=True, check=True)
+    assert json.loads(done.stdout).items() >= {"cascades": 1, "nodes": 2, "events": 2}.items()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_ctrl_c_leaves_no_file(tmp_path):
+    import networkx as nx
+
+    graph = nx.gnm_random_graph(600, 6000, seed=0, directed=True)
+    cn.write_cascades(cn.simulate(graph, "linear", 300, seed=0), tmp_path / "events.csv")
+    with subprocess.Popen(
+        [PROGRAM, "infer", "events.csv", "-o", "edges.csv", "--report", "page.html"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert "300 cascades" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 130 and os.listdir(tmp_path) == ["events.csv"]
+
+
+@pytest.mark.parametrize(
+    "options", ["--method heuristic --top 100", "--method bootstrap --response linear --n-edges 100", "--top 100"]
+)
+def test_state_policies(cli, shared, options):
+    status, out, _ = cli(f"infer {shared / 'data/cascades/spid_policies.csv'} {options}")
+    edges = pd.read_csv(io.StringIO(out))
+    assert status == 0 and len(edges) == 100 and edges.score.is_monotonic_decreasing
+    assert {*edges.source, *edges.target} <= set(pd.read_csv(shared / "data/cascades/spid_policies.csv").node)
