@@ -5,6 +5,7 @@ import datetime as dt
 import io
 import json
 import zipfile
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -95,3 +96,17 @@ def test_other_files_are_refused(change, message, tmp_path):
     cn.Result.ranked(pd.Index(["a", "b"]), [0], [1], [1.0], None, "heuristic").save(tmp_path / "result")
     with pytest.raises(cn.InputError, match=message):
         cn.load(rewritten(tmp_path / "result", change))
+
+
+@pytest.mark.parametrize("method", ["joint", "delay", "theoretical"])
+def test_files_of_version_1_still_open(method):
+    """Each holds a fit to 40 cascades on a chain of three. Never save them again: they stand for users' files."""
+    chain = ["007", 7, ("row", 1)]
+    result = cn.load(Path(__file__).parent / f"saved/{method}_v1.cnb")
+    assert result.method == method
+    assert set(result.graph(top=2).edges) == {("007", 7), (7, ("row", 1))}
+    if method == "theoretical":
+        assert (result.response(0.4), result.given["in_degrees"].sum()) == (0.6, 2)
+    else:
+        along, against = result.model.log_likelihood(cn.Cascades.from_step_matrix([[3, 4, 5], [5, 4, 3]], chain))
+        assert along > against + 1
