@@ -25,6 +25,7 @@ The paper's methods:
   - methods/bootstrap
   - methods/pairwise
   - guide/departures
+  - guide/paper_reproduced
 
 The joint method:
   - methods/joint/likelihood
@@ -42,10 +43,11 @@ The joint method:
   - methods/joint/schedule
   - model/step_model
   - methods/joint/fit
+  - guide/limitations
 
 Timestamps and fading influence:
-  - model/fading
   - model/delay_bins
+  - model/fading
   - model/background
   - model/delay_model
   - methods/delay/populations
@@ -56,6 +58,7 @@ Timestamps and fading influence:
   - methods/delay/priors
   - methods/delay/rounds
   - methods/delay/fit
+  - studies/peers
   - methods/auto
 
 Can I trust this network?:
@@ -73,6 +76,8 @@ Reference:
   - guide/api
   - guide/command_line
   - guide/file_formats
+  - guide/performance
+  - guide/glossary
 
 Inside the core:
   - data/errors
@@ -103,13 +108,13 @@ Inside the readers and writers:
   - data/wide_tables
   - data/lines
   - data/lists
+  - data/edge_tables
   - data/networks
   - data/files
   - data/sheets
   - data/write
   - data/downloads
   - data/datasets
-  - data/edge_tables
   - results/writers
   - results/encoding
   - results/storage

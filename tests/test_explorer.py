@@ -15,7 +15,7 @@ from tools.notebooks import KERNEL
 
 pytestmark = pytest.mark.browser
 
-PATIENCE = 300_000  # milliseconds; a first run compiles
+PATIENCE = 120_000  # milliseconds; a first run compiles
 
 
 @pytest.fixture
@@ -59,6 +59,7 @@ def test_every_control_reruns_and_a_file_can_be_loaded(explorer_address, page, t
     assert changes_the_picture(lambda: cut.press("Home"))
     assert changes_the_picture(lambda: page.get_by_label("Network").select_option("Florentine families"))
     assert changes_the_picture(lambda: page.get_by_label("Response").select_option("linear"))
+    assert changes_the_picture(lambda: page.get_by_label("Method").select_option("heuristic"))
     assert changes_the_picture(lambda: page.get_by_label("Method").select_option("joint"))
 
     def load(name):

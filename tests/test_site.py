@@ -131,6 +131,16 @@ def test_page_works_at_desktop_and_phone_width(name, tab, address):
 
 
 @pytest.mark.browser
+@pytest.mark.parametrize("formula", [r"\frac{1}", r"\nosuchcommand x"])
+def test_a_bad_formula_would_be_noticed(formula, tab, address):
+    tab.goto(f"{address}model/mean_field.html")
+    check_formulas(tab)
+    tab.locator("article .math").first.evaluate("(math, tex) => math.replaceChildren(MathJax.tex2svg(tex))", formula)
+    with pytest.raises(AssertionError):
+        check_formulas(tab)
+
+
+@pytest.mark.browser
 @pytest.mark.parametrize(("query", "name"), [("survival factor", "model/mean_field"), ("plot_network", "guide/api")])
 def test_search_finds_prose_and_reference(query, name, tab, address):
     tab.goto(f"{address}search.html?q={query}")
@@ -144,6 +154,7 @@ def test_the_menu_leads_to_a_chapter_on_a_phone(tab, address):
     tab.set_viewport_size(PHONE)
     tab.goto(address)
     tab.locator("button.primary-toggle:visible").click()
+    tab.locator(".bd-links summary").first.click()
     tab.locator(f".bd-links a[href='{name}.html']").click()
     tab.wait_for_url(f"{address}{name}.html", wait_until="networkidle")
 
@@ -186,6 +197,10 @@ def test_every_plot_shows_in_a_notebook_that_never_imports_matplotlib(site):
 
 def test_the_book_has_its_sliders(site):
     with_sliders = {name for name in contents.pages() if parsed(site / f"{name}.html").select("[type*='widget-view']")}
-    assert {"guide/tutorial", "guide/which_method"} <= with_sliders
+    model = {"model/simulate", "model/mean_field"}
+    methods = {
+        f"methods/{name}" for name in ["bayes", "pairwise_theory", "semiempirical", "joint/greedy", "joint/rounds"]
+    }
+    assert {"guide/tutorial", "guide/which_method"} | model | methods <= with_sliders
     assert "views/explorer" not in with_sliders
     assert parsed(site / "views/explorer.html").select(".cell_output img")

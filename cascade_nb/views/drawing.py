@@ -65,7 +65,8 @@ class Canvas:
         for node in nodes:
             text = shorten(node)
             reach = 0.3 * line * len(text)
-            for side in (0,) if inside else (1, -1):
+            outward = 1 if self.places[node][1] >= 0 else -1
+            for side in (0,) if inside else (outward, -outward):
                 x, y = self.places[node] + (0, side * (self.radius + 0.6 * line))
                 if inside or all(abs(x - u) > reach + other or abs(y - v) > line for u, v, other in written):
                     written.append((x, y, reach))

@@ -137,7 +137,8 @@ def plot_network(
                 lines[kind].set_label(f"{len(edges):,} {kind}")
             _key(ax, [lines[kind] for kind in kinds])
         if len(nodes) < len(whole):
-            caption = f"The best-connected {len(nodes):,} of {len(whole):,} nodes"
+            part = f"The best-connected {len(nodes):,} of" if nodes else "No edges among"
+            caption = f"{part} {len(whole):,} nodes"
             ax.set_xlabel(caption, fontsize="small", labelpad=4 if truth is None else 22)
         if labels:
             drawing.names(sorted(nodes, key=found.out_degree if truth is None else whole.degree, reverse=True)[:60])
@@ -243,7 +244,8 @@ def plot_response(
 def plot_kernel(kernel: Result | pd.DataFrame, *, label: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw how influence fades with delay, from a result of the delay method or a table of start, stop and density.
 
-    Both axes are logarithmic if the delays span more than two orders of magnitude.
+    Delays are in the unit of the data's times, or seconds for dates. Both axes are logarithmic if the delays span
+    more than two orders of magnitude.
     """
     table = kernel.tables.get("kernel") if isinstance(kernel, Result) else kernel
     if table is None or table.empty:

@@ -27,6 +27,7 @@ html_theme_options = {
     "use_fullscreen_button": False,
     "navigation_with_keys": False,  # The arrow keys belong to the sliders.
     "navbar_persistent": [],
+    "show_navbar_depth": 0,  # Each part of the book folds up, except the one being read.
     "footer_content_items": [],
     "search_bar_text": "Search the book",
 }
