@@ -55,7 +55,7 @@ def test_every_method_gets_a_verdict_and_is_honest_about_its_model(method, told,
     page = path.read_text(encoding="utf-8")
     assert "Verdict: supported" in page and "most influential" in page
     assert ("fits no model" in page) == (not result.calibrated)
-    assert ("of them are false" in page) == ("resemble the data" in page) == result.calibrated
+    assert ("of them will be false" in page) == ("resemble the data" in page) == result.calibrated
     assert ("delay kernel" in page) == (method == "delay")
     assert not re.search(r"\b(nan|inf|None)\b", page)
 

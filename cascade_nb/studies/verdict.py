@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ..data.cascades import Cascades, summary_html
-from ..data.errors import InputError, counted
+from ..data.errors import InputError, counted, whole_number
+from ..methods.workers import thread_count
 from ..results.result import Result
 from .data_needed import data_needed
-from .held_out import FEWEST_CASCADES, HeldOut, held_out, later_events
+from .held_out import HeldOut, held_out, later_events
 from .model_check import ModelCheck, model_check
 from .refit import chosen_edges, matching_data
 from .stability import stability
@@ -58,13 +59,12 @@ def fit_warnings(result: Result, data: Cascades, check: ModelCheck | None) -> li
     return found
 
 # %% ../../nbs/studies/verdict.ipynb #59a7c9d1
-def _judgement(has_edges: bool, check: HeldOut | None, skipped: bool) -> tuple[str, str]:
+def _judgement(has_edges: bool, check: HeldOut | None, excuse: str) -> tuple[str, str]:
     """The status, and the reason for it."""
     if not has_edges:
         return "not supported", "The method found no edge that is more likely than not."
     if check is None:
-        few = f"Fewer than {FEWEST_CASCADES} cascades spread, which is too few to hold any out."
-        return "not checked", f"{'The checks were switched off.' if skipped else few} The edges may be chance."
+        return "not checked", f"{excuse} The edges may be chance."
     tested = f"{counted(len(check.cascades), 'cascade')} held out of the fit"
     if check.gain.low <= 0:
         return "not supported", (
@@ -128,19 +128,23 @@ def diagnose(
 ) -> Diagnosis:
     """Check a result against the data that it came from, and give a verdict and warnings in plain words.
 
-    `checks="quick"` runs a rough held-out check and the model check, at about the cost of one fit. `"full"` holds out
-    every cascade in turn, and adds the stability of each edge of the cut and the accuracy to expect from more
-    cascades, at the cost of about 25 fits. `"none"` gives only the warnings.
+    `checks="quick"` runs a rough held-out check and the model check, at about the cost of one fit of `joint` or
+    `delay`. `"full"` holds out every cascade in turn, and adds the stability of each edge of the cut and the accuracy
+    to expect from more cascades, at the cost of about 25 fits. `"none"` gives only the warnings.
     """
     if checks not in ("quick", "full", "none"):
         raise InputError(f"checks (--checks) must be quick, full or none, not {checks!r}.")
-    data = matching_data(result, data)
-    runs = checks != "none" and (later_events(data) > 0).sum() >= FEWEST_CASCADES
-    prediction = held_out(result, data, quick=checks == "quick", seed=seed, n_jobs=n_jobs) if runs else None
-    resemblance = model_check(result, data, seed=seed) if runs and result.model else None
-    status, reason = _judgement(len(chosen_edges(result)) > 0, prediction, checks == "none")
+    data, seed, n_jobs = matching_data(result, data), whole_number(seed, "seed"), thread_count(n_jobs)
+    prediction, excuse = None, "The checks were switched off."
+    if checks != "none":
+        try:
+            prediction = held_out(result, data, quick=checks == "quick", seed=seed, n_jobs=n_jobs)
+        except InputError as refusal:  # Too little data, or too little memory: the rest is still worth having.
+            excuse = str(refusal)
+    status, reason = _judgement(len(chosen_edges(result)) > 0, prediction, excuse)
+    resemblance = model_check(result, data, seed=seed) if prediction and result.model else None
     survival = forecast = None
-    if runs and checks == "full":
+    if prediction and checks == "full":
         survival = stability(result, data, top=top, min_probability=min_probability, fdr=fdr, seed=seed, n_jobs=n_jobs)
         if result.model and status == "supported":
             counts = [data.n_cascades * halves // 2 for halves in (1, 2, 4, 8)]

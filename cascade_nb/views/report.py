@@ -17,7 +17,7 @@ from ..results.result import Result
 from ..studies.model_check import ModelCheck
 from ..studies.refit import chosen_edges, has_own_cut, matching_data
 from ..studies.verdict import Diagnosis, diagnose
-from .report_charts import Series, chart, time_unit
+from .report_charts import Series, chart, tick_text, time_unit
 from .report_network import Figure, influential, network_figure
 from .report_page import render
 from .report_table import table_data
@@ -44,7 +44,7 @@ def _kernel_figures(kernel: pd.DataFrame, data: Cascades) -> list[Figure]:
     factor, unit = time_unit(data, stop[most])
     corners = np.column_stack([start, stop])[: most + 1].ravel() * factor
     steps = Series(corners, np.repeat(density[: most + 1] / factor, 2))
-    median = f"{stop[half] * factor:.3g} {unit}"
+    median = f"{tick_text(stop[half] * factor)} {unit}"
     return [
         Figure(
             chart([steps], f"delay ({unit})", "density"), "The learned delay kernel, over the shortest 90% of delays."

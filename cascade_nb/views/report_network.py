@@ -25,6 +25,7 @@ def drawn_part(result: Result, count: int) -> "nx.DiGraph[int]":
     """A legible part of the network of the best `count` pairs, over node codes."""
     pairs = np.column_stack([result.source, result.target])[: min(count, MOST_CONSIDERED)]
     if len(np.unique(pairs)) > MOST_NODES:
+        pairs = pairs[pd.Series(pairs[:, 1]).groupby(pairs[:, 1]).cumcount() < 3]
         kept = busiest_part(nx.DiGraph(list(map(tuple, pairs.tolist()))), MOST_NODES, MOST_ARROWS)
         pairs = pairs[np.isin(pairs, np.array(kept)).all(axis=1)]
     graph: nx.DiGraph[int] = nx.DiGraph()
@@ -56,7 +57,7 @@ _PICTURE = Markup("""<svg id="network" viewBox="0 0 {width} {height}" role="img"
  markerUnits="userSpaceOnUse"><path d="M0 0L8 3L0 6z" fill="#66727d"/></marker>
 <g fill="none" stroke="#a3adb6" marker-end="url(#head)">{arrows}</g>
 <g fill="#0072B2" stroke="white">{discs}</g>
-<g font-size="{font}" text-anchor="middle" stroke="white" stroke-width="3" stroke-linejoin="round"
+<g font-size="{font}" text-anchor="middle" stroke="white" stroke-width="5" stroke-linejoin="round"
  paint-order="stroke" pointer-events="none">{names}</g></svg>""")
 
 

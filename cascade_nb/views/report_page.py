@@ -39,6 +39,7 @@ table { border-collapse: collapse; width: 100%; font-size: .92rem; font-variant-
 th, td { padding: .25rem .5rem; text-align: right; border-bottom: 1px solid #e3e6e8; overflow-wrap: normal }
 .label { text-align: left }
 td.label { white-space: pre-wrap; overflow-wrap: break-word; max-width: 16rem }
+#edges th:first-child { width: 3rem }
 th button { all: unset; cursor: pointer; white-space: nowrap }
 th button:focus-visible { outline: 2px solid #0072B2 }
 th[aria-sort=ascending] button::after { content: " ▲"; font-size: .7em }
@@ -92,8 +93,8 @@ FIGURES = """{% macro figures(list) %}<div class="charts">{% for svg, caption in
 FINDINGS = """{% from "figures" import figures %}
 <h2>The network</h2>
 <p>{{ cut }}
-{% if errors %}If the model is right, about {{ errors.false | number }} of them are false, and about
-{{ errors.missed | number }} true edges are missing.{% endif %}</p>
+{% if errors %}If the model is right, {{ errors.false | roughly }} of them will be false, and the true edges left out
+will number {{ errors.missed | roughly }}.{% endif %}</p>
 {% if network %}
 <figure>{{ network.svg }}<figcaption>{{ network.caption }} Click a node to pick out its edges.</figcaption></figure>
 <h3>The most influential nodes</h3>
@@ -142,13 +143,17 @@ every cascade in turn and adds each edge's stability{% if result.model %} and th
 data{% endif %}.</p>{% endif %}
 """
 
-# %% ../../nbs/views/report_page.ipynb #d35a6d13
+# %% ../../nbs/views/report_page.ipynb #2c8d2322
+def _roughly(count: float) -> str:
+    return "less than one" if count < 1 else f"about {count:,.0f}"
+
+
 @cache
 def templates() -> jinja2.Environment:
     """The parts of the page, by name."""
     parts = {"page": PAGE, "figures": FIGURES, "findings": FINDINGS, "checks": CHECKS, "table": TABLE}
     environment = jinja2.Environment(loader=jinja2.DictLoader(parts), autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters.update(counted=counted, number="{:,.0f}".format)
+    environment.filters.update(counted=counted, roughly=_roughly, number="{:,.0f}".format)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 
