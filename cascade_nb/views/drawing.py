@@ -57,7 +57,7 @@ class Canvas:
 
     def names(self, nodes: Iterable[Hashable], *, on_dark: Container[Hashable] = ()) -> None:
         """Write the nodes' names, the most important first, leaving out any that would cover an earlier one."""
-        points_per_unit = min(self.ax.bbox.size / self.ax.dataLim.size) * 72 / self.ax.figure.dpi
+        points_per_unit = np.divide(self.ax.bbox.size, self.ax.dataLim.size).min() * 72 / self.ax.figure.dpi
         inside = self.names_fit_inside
         size = float(np.clip(1.3 * self.radius * points_per_unit, 4, 10)) if inside else 7.5
         line = size / points_per_unit
