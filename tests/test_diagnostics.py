@@ -49,3 +49,12 @@ def test_prediction_in_continuous_time_follows_the_clock():
     assert soon.node[0] == "c" and soon.chance[0] > 0.9 and soon.chance.sum() == pytest.approx(1)
     assert soon.rate[0] * 86_400 == pytest.approx(np.exp(-0.5), rel=0.4)
     assert late.rate[0] < soon.rate[0] / 3
+
+
+def test_the_forecast_from_a_pilot_of_timestamps_is_within_five_points():
+    graph, fading = nx.gnm_random_graph(60, 240, seed=0, directed=True), cn.Fading(strength=0.4)
+    pilot = cn.simulate(graph, fading, 100, seed=0)
+    forecast = cn.data_needed(cn.infer(pilot), pilot, cascades=[100, 200])
+    for count, predicted in zip(forecast.cascades, forecast.accuracy, strict=True):
+        runs = [cn.infer(cn.simulate(graph, fading, count, seed=seed)) for seed in (1, 2, 3)]
+        assert predicted == pytest.approx(np.mean([cn.accuracy(result, graph) for result in runs]), abs=0.05)

@@ -20,8 +20,7 @@ from ..model.delay_model import DelayModel
 from ..model.fading import Fading
 from ..model.fitted import Model
 from ..model.simulate import simulate
-from ..model.spells import FRACTIONS
-from ..model.step_model import StepModel
+from ..model.step_model import StepModel, pack_draws
 from ..results.accuracy import score
 from ..results.result import Result
 from .refit import matching_data, model_of, refit
@@ -41,17 +40,27 @@ def _from_proposal(network: Any, response: Any, horizon: float | None, quick: bo
 
     return rehearse
 
-# %% ../../nbs/studies/data_needed.ipynb #11f6d0e6
+# %% ../../nbs/studies/data_needed.ipynb #9cdf919a
+def _drawn_sets(model: StepModel, rng: np.random.Generator) -> StepModel:
+    """The step model with one provider set for each node, drawn from those that it holds."""
+    sets, providers = np.split(model.set_members, model.set_offsets[1:-1]), []
+    for node in range(len(model.node_pace)):
+        own = np.arange(*np.searchsorted(model.set_target, [node, node + 1]))
+        providers.append(sets[rng.choice(own, p=model.set_weight[own])])
+    nodes, weight, offsets, members = pack_draws([[each] for each in providers])
+    certain = replace(model, set_target=nodes, set_weight=weight, set_offsets=offsets, set_members=members)
+    return replace(certain, source=members.astype(np.int32), target=nodes.repeat(np.diff(offsets)).astype(np.int32))
+
+
 def _drawn(result: Result, model: Model, rng: np.random.Generator) -> Model:
-    """The fitted model, on a network drawn from the result's probabilities."""
+    """The fitted model, on one network drawn from the posterior."""
+    if isinstance(model, StepModel):
+        return _drawn_sets(model, rng)
+    assert isinstance(model, DelayModel)
     kept = np.flatnonzero(rng.random(len(result.score)) < np.asarray(result.probability))
     kept = kept[np.argsort(result.source[kept], kind="stable")]
-    source, target = result.source[kept], result.target[kept]
-    if isinstance(model, DelayModel):
-        strength = result.columns["strength"][kept]
-        return replace(model, source=source, target=target, probability=np.ones(len(kept)), strength=strength)
-    assert isinstance(model, StepModel) and result.response is not None
-    return replace(model, source=source, target=target, chance=result.response(FRACTIONS))
+    source, target, strength = result.source[kept], result.target[kept], result.columns["strength"][kept]
+    return replace(model, source=source, target=target, probability=np.ones(len(kept)), strength=strength)
 
 
 def _from_pilot(result: Result, data: Cascades, quick: bool, n_jobs: int | None) -> Rehearsal:
@@ -63,6 +72,8 @@ def _from_pilot(result: Result, data: Cascades, quick: bool, n_jobs: int | None)
         rng = np.random.default_rng(seed)
         world = _drawn(result, model, rng)
         truth = pd.DataFrame({"source": result.nodes[world.source], "target": result.nodes[world.target]})
+        if truth.empty:
+            return 0.0
         cascades = world.simulate(data.take(rng.integers(data.n_cascades, size=count)), seed)
         return score(refit(result, cascades, quick=quick, seed=seed, n_jobs=n_jobs), truth)["accuracy"]
 

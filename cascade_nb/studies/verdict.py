@@ -39,7 +39,7 @@ def data_warnings(data: Cascades) -> list[str]:
     if data.tie_share > 0.5:
         found.append(
             f"Most times tie: {data.tie_share:.0%} of events share theirs with another in the cascade. "
-            "A tie is never read as a cause, so any influence faster than one tick of the clock is missed."
+            "That does no harm if influence takes at least one tick of the clock. Anything faster is missed."
         )
     return found
 
