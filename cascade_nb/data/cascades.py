@@ -36,9 +36,8 @@ def _earliest(cascade: Codes, node: Codes, time: Times, n_nodes: int) -> tuple[C
 
 
 def _by_time(cascade: Codes, time: Times) -> NDArray[np.intp]:
-    """The stable order by cascade, then time."""
-    rank, distinct = pd.factorize(time, sort=True)
-    return np.argsort(cascade.astype(np.int64) * len(distinct) + rank, kind="stable")
+    """The stable order by cascade, then time. numpy sorts complex numbers by real part, then imaginary."""
+    return np.argsort(cascade + 1j * time, kind="stable")
 
 
 def _sorted_labels(labels: Iterable[Any]) -> tuple[pd.Index, NDArray[np.intp], NDArray[np.int32]]:
@@ -134,14 +133,14 @@ def _events_of_codes(
     nodes: Iterable[Any], names: Iterable[Any], cascade: ArrayLike, node: ArrayLike, elapsed: ArrayLike
 ) -> tuple[tuple[pd.Index, pd.Index, NDArray[np.int64], NDArray[np.int32], Times], NDArray[np.intp]]:
     """The first five fields of an `EventTable`, and the order in which the cascades were put."""
-    nodes, _, node_code = _sorted_labels(nodes)
-    names, name_order, name_code = _sorted_labels(names)
+    labels, _, node_code = _sorted_labels(nodes)
+    titles, name_order, name_code = _sorted_labels(names)
     time = np.asarray(elapsed, float)
     codes = name_code[np.asarray(cascade, np.intp)], node_code[np.asarray(node, np.intp)]
-    of_cascade, of_node, time = _earliest(*codes, time, len(nodes))
+    of_cascade, of_node, time = _earliest(*codes, time, len(labels))
     order = _by_time(of_cascade, time)
-    offsets = np.r_[0, np.cumsum(np.bincount(of_cascade, minlength=len(names)))]
-    return (nodes, names, offsets, of_node[order].astype(np.int32, copy=False), time[order]), name_order
+    offsets = np.r_[0, np.cumsum(np.bincount(of_cascade, minlength=len(titles)))]
+    return (labels, titles, offsets, of_node[order].astype(np.int32, copy=False), time[order]), name_order
 
 
 def _events_of_matrix(

@@ -155,7 +155,7 @@ def from_events(
 ) -> Cascades:
     """Apply the time rules to events. A time of NaN or infinity means never; dates are Unix seconds."""
     clock, moments = clock or Clock(), np.asarray(time, float)
-    (of_cascade, names), (of_node, nodes) = _coded(cascade, names, "cascade"), _coded(node, nodes, "node")
+    (of_cascade, titles), (of_node, labels) = _coded(cascade, names, "cascade"), _coded(node, nodes, "node")
     happened = np.isfinite(moments)
     if not happened.any():
         raise InputError("The data is empty: it has no event with a time.")
@@ -177,7 +177,7 @@ def from_events(
     if discrete:
         last, span = np.floor(last), None if span is None else float(np.floor(span + 1e-9))
 
-    starts = np.full(len(names), 0.0 if from_zero else last)
+    starts = np.full(len(titles), 0.0 if from_zero else last)
     np.minimum.at(starts, of_cascade, moments)
     windows = _windows(starts, last, span, end is not None)
     elapsed = moments - starts[of_cascade]
@@ -186,7 +186,7 @@ def from_events(
     if not seen.all():
         of_cascade, of_node, elapsed = of_cascade[seen], of_node[seen], elapsed[seen]
     data = Cascades.from_codes(
-        nodes, names, of_cascade, of_node, elapsed, start=starts, window=windows, discrete=discrete
+        labels, titles, of_cascade, of_node, elapsed, start=starts, window=windows, discrete=discrete
     )
     data = replace(data, clock=clock)
     losses = _losses_in_words(int((~happened).sum()), len(elapsed) - data.n_events, int((~seen).sum()))

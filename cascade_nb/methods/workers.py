@@ -49,8 +49,10 @@ class _CompileNotice(event.Listener):
     def on_end(self, _: Any) -> None:
         pass
 
-# %% ../../nbs/methods/workers.ipynb #32e68c26
-Data, Task, Outcome = TypeVar("Data"), TypeVar("Task"), TypeVar("Outcome")
+# %% ../../nbs/methods/workers.ipynb #21e54ec1
+Data = TypeVar("Data")
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
 
 
 def thread_count(n_jobs: int | None) -> int:

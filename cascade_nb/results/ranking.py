@@ -23,7 +23,7 @@ def lots(source: Codes, target: Codes, seed: int) -> NDArray[np.uint64]:
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         mixed ^= mixed >> np.uint64(shift)
         mixed *= np.uint64(factor)
-    return mixed ^ (mixed >> np.uint64(31))
+    return np.asarray(mixed ^ (mixed >> np.uint64(31)))
 
 
 def rank_order(source: Codes, target: Codes, score: Scores, seed: int) -> NDArray[np.intp]:
