@@ -58,3 +58,11 @@ def test_the_forecast_from_a_pilot_of_timestamps_is_within_five_points():
     for count, predicted in zip(forecast.cascades, forecast.accuracy, strict=True):
         runs = [cn.infer(cn.simulate(graph, fading, count, seed=seed)) for seed in (1, 2, 3)]
         assert predicted == pytest.approx(np.mean([cn.accuracy(result, graph) for result in runs]), abs=0.05)
+
+
+def test_bursts_together_with_popularity_do_not_fool_the_check():
+    rng = np.random.default_rng(0)
+    steps = rng.integers(1, 30, (80, 1)) + rng.geometric(1 - np.exp(-0.2 * rng.lognormal(size=20)), (80, 20))
+    data = cn.Cascades.from_step_matrix(np.where(steps < 60, steps, np.nan))
+    check = cn.held_out(cn.infer(data, "joint", quick=True), data, folds=2, quick=True)
+    assert check.gain.low > 0 > check.rival_gain.low and not check.passed

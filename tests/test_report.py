@@ -17,7 +17,7 @@ DEGREES = [degree for _, degree in CLUB.degree()]
 
 @pytest.fixture(scope="module")
 def club_data():
-    return cn.simulate(CLUB, "threshold", 150, seed=0)
+    return cn.simulate(CLUB, "threshold", 200, seed=0)
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def large_result(n_nodes=3000, n_edges=24_000):
     ],
 )
 def test_every_method_gets_a_verdict_and_is_honest_about_its_model(method, told, club_data, path):
-    result = cn.infer(club_data, method, **told)
+    result = cn.infer(club_data, method, quick=True, **told)
     assert cn.report(result, club_data, path).supported
     page = path.read_text(encoding="utf-8")
     assert "Verdict: supported" in page and "most influential" in page

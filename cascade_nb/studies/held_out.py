@@ -48,8 +48,9 @@ def interval(values: NDArray[np.float64]) -> Interval:
 class HeldOut:
     """How much better a network predicts unseen cascades than the same model with no edges.
 
-    `cascades` has a row for each held-out cascade: its `events` (seeds aside), its `gain` in log likelihood, and the
-    `shuffled_gain` that is left when labels are shuffled among nodes of like activity.
+    `cascades` has a row for each held-out cascade: its `events` (seeds aside), its `gain` in log likelihood, the
+    `shuffled_gain` that is left when labels are shuffled among nodes of like activity, and the `rival_gain` over a
+    model of nothing but popularity and bursts.
     """
 
     cascades: pd.DataFrame
@@ -65,48 +66,60 @@ class HeldOut:
         return interval((self.cascades.gain - self.cascades.shuffled_gain).to_numpy())
 
     @property
+    def rival_gain(self) -> Interval:
+        """The mean gain over a model of nothing but popularity and bursts."""
+        return interval(self.cascades.rival_gain.to_numpy())
+
+    @property
     def factor(self) -> float:
         """How many times as probable the network makes a cascade, for each of its events."""
         return float(np.exp(self.cascades.gain.sum() / max(self.cascades.events.sum(), 1)))
 
     @property
     def passed(self) -> bool:
-        """Whether both intervals lie above zero."""
-        return self.gain.low > 0 and self.specific_gain.low > 0
+        """Whether all three intervals lie above zero."""
+        return min(self.gain.low, self.specific_gain.low, self.rival_gain.low) > 0
 
     def __repr__(self) -> str:
         return (
             f"{'Passed' if self.passed else 'Failed'} on {counted(len(self.cascades), 'held-out cascade')}.\n"
             f"Gain in log likelihood over no edges: {self.gain} a cascade.\n"
-            f"Specific gain, lost when labels are shuffled: {self.specific_gain}."
+            f"Specific gain, lost when labels are shuffled: {self.specific_gain}.\n"
+            f"Gain over popularity and bursts alone: {self.rival_gain}."
         )
 
-# %% ../../nbs/studies/held_out.ipynb #ca0be571
+# %% ../../nbs/studies/held_out.ipynb #3c0502ed
 SHUFFLES = 3
 
 
-def _two_models(result: Result, train: Cascades, quick: bool, seed: int, n_jobs: int | None) -> tuple[Model, Model]:
-    """The model with a network and the model with none, both from `train` alone."""
+def _models(result: Result, train: Cascades, quick: bool, seed: int, n_jobs: int | None) -> list[Model]:
+    """The model with a network, the same with none, and the rival, all from `train` alone."""
 
-    def limited_to(candidates: Any) -> Result:
-        method = result.method if result.calibrated else "joint"
+    def limited_to(method: str, candidates: Any) -> Result:
         return infer(train, method, candidates=candidates, quick=quick, seed=seed, n_jobs=n_jobs, progress=False)
 
     network = refit(result, train, quick=quick, seed=seed, n_jobs=n_jobs)
     if network.model is None:
-        network = limited_to(chosen_edges(network))
-    return model_of(network, "The held-out check"), model_of(limited_to([]), "The held-out check")
+        network = limited_to("joint", chosen_edges(network))
+    rival = limited_to("delay", [])
+    no_edges = rival if network.method == "delay" else limited_to(network.method, [])
+    return [model_of(fit, "The held-out check") for fit in (network, no_edges, rival)]
 
 
 def _fold(result: Result, train: Cascades, test: Cascades, quick: bool, seed: int, n_jobs: int | None) -> pd.DataFrame:
     """The rows of `HeldOut.cascades` for the cascades of `test`."""
-    network, no_edges = _two_models(result, train, quick, seed, n_jobs)
+    network, no_edges, rival = _models(result, train, quick, seed, n_jobs)
     groups, rng = peer_groups(train), np.random.default_rng(seed)
-    versions = [test, *(shuffle_labels(test, groups, rng) for _ in range(SHUFFLES))]
-    gains = np.array([network.log_likelihood(version) - no_edges.log_likelihood(version) for version in versions])
-    gains = gains.round(9)  # Two equal models must not differ by a rounding error.
-    columns = {"events": later_events(test), "gain": gains[0], "shuffled_gain": gains[1:].mean(axis=0)}
-    return pd.DataFrame(columns, index=test.names.rename("cascade"))
+    copies = [shuffle_labels(test, groups, rng) for _ in range(SHUFFLES)]
+    fit = network.log_likelihood(test)
+    columns = {
+        "events": later_events(test),
+        "gain": fit - no_edges.log_likelihood(test),
+        "shuffled_gain": np.mean([network.log_likelihood(copy) - no_edges.log_likelihood(copy) for copy in copies], 0),
+        "rival_gain": fit - rival.log_likelihood(test),
+    }
+    # Rounded, so that two equal models cannot differ by a rounding error.
+    return pd.DataFrame(columns, index=test.names.rename("cascade")).round(9)
 
 
 def later_events(data: Cascades) -> NDArray[np.int64]:

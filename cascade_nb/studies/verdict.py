@@ -71,11 +71,10 @@ def _judgement(has_edges: bool, check: HeldOut | None, excuse: str) -> tuple[str
             f"On {tested}, the network does not predict clearly better than no edges at all. "
             "The edges may be chance, or the data too little to show otherwise."
         )
-    if check.specific_gain.low <= 0:
-        return "not supported", (
-            f"On {tested}, the network helps about as much when the node labels are shuffled. "
-            "Its edges reflect popularity or bursts of activity, and not who follows whom."
-        )
+    if not check.passed:
+        shuffled = "the network helps about as much when the node labels are shuffled"
+        finding = shuffled if check.specific_gain.low <= 0 else "a model with no network predicts about as well"
+        return "not supported", f"On {tested}, {finding}. The edges may only reflect popularity or bursts of activity."
     return "supported", (
         f"The network predicts {tested} better than no edges do, by a factor of {check.factor:.3g} for each event, "
         "and who follows whom matters. This speaks for the network as a whole, not for every edge."
@@ -142,7 +141,8 @@ def diagnose(
         except InputError as refusal:  # Too little data, or too little memory: the rest is still worth having.
             excuse = str(refusal)
     status, reason = _judgement(len(chosen_edges(result)) > 0, prediction, excuse)
-    resemblance = model_check(result, data, seed=seed) if prediction and result.model else None
+    repeats = 9 if checks == "quick" else 19
+    resemblance = model_check(result, data, repeats=repeats, seed=seed) if prediction and result.model else None
     survival = forecast = None
     if prediction and checks == "full":
         survival = stability(result, data, top=top, min_probability=min_probability, fdr=fdr, seed=seed, n_jobs=n_jobs)

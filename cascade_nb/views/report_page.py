@@ -119,12 +119,13 @@ CHECKS = """{% from "figures" import figures %}
 <h3>Does it predict new cascades? {{ "Yes" if held.passed else "Not clearly" }}</h3>
 <p>The method was run again, and tested on {{ held.cascades | length | counted("cascade") }} that it had not seen.
 {% if not result.model %}It has no likelihood, so the joint method built a model from the edges that it found.
-{% endif %}To pass, both intervals must lie above zero.</p>
+{% endif %}To pass, every interval must lie above zero.</p>
 <div class="scroll"><table id="held-out">
   <tr><th class="label">Log likelihood of a cascade</th><th>Mean</th><th>99% interval</th></tr>
-  {% for name, gain in [("Gain over no edges", held.gain), ("Lost when labels are shuffled", held.specific_gain)] %}
-  <tr><td class="label">{{ name }}</td><td>{{ "%.3g" % gain.mean }}</td>
-    <td>{{ "%.3g" % gain.low }} to {{ "%.3g" % gain.high }}</td></tr>{% endfor %}
+  {% for name, gain in [("Gain over no edges", held.gain), ("Lost when labels are shuffled", held.specific_gain),
+    ("Gain over popularity and bursts", held.rival_gain)][:2 if result.method == "delay" else 3] %}
+  <tr><td class="label">{{ name }}</td><td>{{ "%.2f" % gain.mean }}</td>
+    <td>{{ "%.2f" % gain.low }} to {{ "%.2f" % gain.high }}</td></tr>{% endfor %}
 </table></div>
 {% else %}<p>None was run.</p>{% endif %}
 {% if resemblance %}
