@@ -61,7 +61,8 @@ class StepParameters:
 # %% ../../nbs/model/step_model.ipynb #882f2a8e
 def pack_draws(draws: Sequence[Sequence[Ints]]) -> tuple[Ints, Floats, Ints, Ints]:
     """The four `set_` fields of a model, from equally likely provider sets for each node. Repeats are merged."""
-    target, weight, offsets, members = [], [], [0], []
+    target, weight, offsets = [], [], [0]
+    members: list[int] = []
     for node, sets in enumerate(draws):
         for providers, count in Counter(tuple(each.tolist()) for each in sets).items():
             target.append(node)

@@ -47,9 +47,9 @@ def step_model(fit: Fit, pilot: Timeline, source: Codes, target: Codes) -> StepM
     dynamics = fit.dynamics.with_paces("cascade", np.ones(len(pilot.spells.first) - 1))
     chance, paces = fit_dynamics(pilot, dynamics, providers, learn_f=fit.learn_f)
     clock = pilot.ages, paces["age"].pace, pilot.periods, paces["period"].pace
-    edges = source.astype(np.int32), target.astype(np.int32)
     draws = pack_draws([fit.beliefs.get(node, NOTHING).draws or (NONE,) for node in providers])
-    return StepModel(*edges, *draws, chance, paces["node"].pace, paces["cascade"].shape, *clock)
+    source, target = source.astype(np.int32), target.astype(np.int32)
+    return StepModel(source, target, *draws, chance, paces["node"].pace, paces["cascade"].shape, *clock)
 
 
 def as_table(chance: Floats) -> Tabulated:

@@ -167,7 +167,8 @@ def fit_paces(timeline: Timeline, dynamics: Dynamics, sums: Tally) -> Dynamics:
     observed, expected = sums.by_spell.T
     for name, unit in timeline.groups.items():
         old = dynamics.paces[name].pace
-        paces[name] = shrink(np.bincount(unit, observed, len(old)), np.bincount(unit, expected, len(old)) / old)
+        seen, due = (np.bincount(unit, column, len(old)).astype(float) for column in (observed, expected))
+        paces[name] = shrink(seen, due / old)
         expected = expected * (paces[name].pace / old)[unit]
     return Dynamics(dynamics.chance, paces)
 

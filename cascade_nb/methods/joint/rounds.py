@@ -68,8 +68,8 @@ def search_target(problem: Problem, plan: Round, target: int, before: Belief) ->
     sizes = size_prior(plan.prior.degree, int(np.isfinite(source_prior).sum()))
     settings = plan.rough, float(plan.node.pace[target]), plan.node.shape, problem.prune
     search = Search(problem.spells, plan.pacing, target, plan.rates, sizes, source_prior, *settings)
-    typical = np.searchsorted(np.cumsum(plan.prior.degree), 0.9) + 1
-    extra = np.clip(len(before.members) / typical, 1, 4) ** 2  # The few hubs need far more work than the rest.
+    k, median = len(before.members), int(np.searchsorted(np.cumsum(plan.prior.degree), 0.5))
+    extra = min((k / 6) ** 2, 64) if k > max(12, 2 * median) else 1  # The few hubs need far more work than the rest.
     effort = plan.effort._replace(budget=plan.effort.budget * extra)
     belief, log_odds = explore(search, before, effort, np.random.default_rng([problem.seed, plan.number, target]))
     alone = expit(log_odds - by_reverse)
@@ -171,5 +171,8 @@ def learn(fit: Fit, wary: bool = False, hold_degrees: bool = False) -> bool:
     else:
         degree = degree_prior(n, None if hold_degrees else drawn, fit.in_degrees, fit.mean_degree)
         fit.prior = learn_prior(fit.beliefs, alone, fit.problem.allowed, degree)
+    moved = distance(trials, chance, before)
+    if moved > 5 * len(drawn):  # What was clear under a very different f must be shown again.
+        fit.beliefs = {target: belief._replace(clear=False) for target, belief in fit.beliefs.items()}
     steady = abs(drawn.sum() - old) < 0.02 * old + np.sqrt(old) / 2 + 2
-    return bool(steady and distance(trials, chance, before) < 5 + min(0.2, fit.signal / 500) * len(drawn))
+    return bool(steady and moved < 5 + min(0.2, fit.signal / 500) * len(drawn))

@@ -1,0 +1,131 @@
+"""The joint method on the data that its chapters do not show: extremes, given knowledge, and the large-data path."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from cascade_nb.data.cascades import Cascades
+from cascade_nb.data.errors import InputError
+from cascade_nb.methods import workers
+from cascade_nb.methods.joint import schedule
+from cascade_nb.methods.joint.fit import joint
+from cascade_nb.methods.workers import Workers
+from cascade_nb.model.response import as_response
+from cascade_nb.model.simulate import simulate
+from cascade_nb.results.accuracy import accuracy
+
+GRAPH = nx.gnp_random_graph(20, 0.15, seed=1, directed=True)
+ONE_THREAD = Workers(1)
+
+
+def edge_set(result):
+    edges = result.edges()
+    return set(zip(edges.source, edges.target, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("response", "options"),
+    [
+        pytest.param(lambda x: 0.6 * x, {"seed_nodes": 2, "horizon": 15}, id="f(0) = 0, with seeds"),
+        pytest.param("threshold:0.04,1,0.5", {}, id="a jump to 1"),
+        pytest.param("threshold:0.04,0.6,0.9", {}, id="all providers needed"),
+        pytest.param(lambda x: 0.001 + 0.02 * x, {}, id="thousands of steps"),
+        pytest.param("linear", {"horizon": 6}, id="mostly censored"),
+    ],
+)
+def test_recovers_the_network_told_nothing(response, options):
+    result = joint(simulate(GRAPH, response, 600, seed=0, **options), workers=ONE_THREAD)
+    assert len(edge_set(result) ^ set(GRAPH.edges)) <= 0.05 * GRAPH.number_of_edges()
+
+
+def test_a_hub_with_a_hundred_providers():
+    graph = nx.empty_graph(161, nx.DiGraph)
+    graph.add_edges_from((source, 160) for source in range(100))
+    candidates = np.array([(source, 160) for source in range(160)])
+    data = simulate(graph, "threshold", 6000, seed=0, horizon=30)
+    result = joint(data, response=as_response("threshold"), candidates=candidates)
+    assert len(edge_set(result) ^ set(graph.edges)) <= 5
+
+
+def test_only_candidates_are_scored():
+    offered = [*GRAPH.edges, *list(nx.non_edges(GRAPH))[::5]]
+    result = joint(simulate(GRAPH, "linear", 400, seed=0), candidates=np.array([*offered, offered[0], (3, 3)]))
+    assert sorted(zip(result.source, result.target, strict=True)) == sorted(offered)
+    assert accuracy(result, GRAPH) > 0.95
+
+
+def test_edges_predict_better_than_no_candidates():
+    train, test = (simulate(GRAPH, "linear", 15, seed=seed) for seed in (0, 1))
+    bare = joint(train, candidates=np.zeros((0, 2), np.int32))
+    assert len(bare.score) == 0 and bare.model.spontaneous_share(test) == pytest.approx(1)
+    assert joint(train, quick=True).model.log_likelihood(test).sum() > bare.model.log_likelihood(test).sum()
+
+
+def test_what_is_given_steers_weak_data():
+    data, f = simulate(GRAPH, "linear", 3, seed=0), as_response("linear")
+    expected_edges = {}
+    for degree in (1, 6):
+        by_degrees = joint(data, response=f, in_degrees=np.full(20, degree), quick=True)
+        by_count = joint(data, response=f, n_edges=20 * degree, quick=True)
+        assert by_degrees.response is f and len(by_count.edges()) == len(by_count.model.source) == 20 * degree
+        assert by_degrees.probability.sum() == pytest.approx(20 * degree, rel=0.2)
+        expected_edges[degree] = by_count.probability.sum()
+    assert expected_edges[6] > 3 * expected_edges[1]
+
+
+@pytest.mark.parametrize(
+    "times",
+    [[[1, 2]], [[0, 0, 0]], [[1, 1], [1, 1]], [[0, np.nan, np.nan]], [[1], [3]], [[2, np.nan], [np.nan, np.nan]]],
+)
+def test_tiny_data_gives_no_edges_and_a_usable_model(times):
+    data = Cascades.from_step_matrix(times)
+    result = joint(data)
+    assert len(result.edges()) == 0 and np.isfinite(result.score).all()
+    assert np.isfinite(result.model.log_likelihood(data)).all()
+    assert result.model.simulate(data, seed=0).n_cascades == data.n_cascades
+
+
+def paced(rng, step_pace, graph):
+    """Cascades on `graph` in which nodes, cascades and steps all differ in pace."""
+    links, f = nx.to_numpy_array(graph), as_response("saturating:1")
+    pace, times = np.outer(rng.lognormal(0, 0.8, 400), rng.lognormal(0, 0.8, len(graph))), np.full((400, 20), np.inf)
+    for step, now in enumerate(step_pace, 1):
+        chance = 1 - (1 - f((times < step) @ links / np.maximum(links.sum(axis=0), 1))) ** (pace * now)
+        times[(rng.random(times.shape) < chance) & (times > step)] = step
+    return Cascades.from_step_matrix(times, window=len(step_pace))
+
+
+@pytest.mark.parametrize("graph", [nx.empty_graph(20, nx.DiGraph), GRAPH], ids=["no edges", "a network"])
+def test_uneven_paces_neither_make_edges_nor_hide_them(graph):
+    result = joint(paced(np.random.default_rng(0), 1 + 0.8 * np.sin(np.arange(25) / 3), graph), workers=ONE_THREAD)
+    assert len(edge_set(result) ^ set(graph.edges)) <= 1 + 0.1 * graph.number_of_edges()
+    assert "nodes, cascades and stages of a cascade are faster" in result.notes[0]
+
+
+def test_a_pilot_loses_nothing(monkeypatch):
+    for name, value in (("PILOT_TARGETS", 8), ("PILOT_CASCADES", 60), ("PILOT_EVENTS", 0)):
+        monkeypatch.setattr(schedule, name, value)
+    assert edge_set(joint(simulate(GRAPH, "linear", 1000, seed=0), workers=ONE_THREAD)) == set(GRAPH.edges)
+
+
+def test_pruning_changes_few_probabilities():
+    data = simulate(nx.gnp_random_graph(150, 0.03, seed=0, directed=True), "linear", 500, seed=0)
+    candidates = np.array([(source, target) for source in range(150) for target in range(8)])
+    pruned, full = (
+        joint(data, response=as_response("linear"), candidates=candidates, prune=prune).matrix(min_probability=0.5)
+        for prune in (True, False)
+    )
+    assert full.nnz > 20 and (pruned.astype(bool) != full.astype(bool)).nnz <= 1
+
+
+def test_threads_and_keep_do_not_change_the_model():
+    data = simulate(GRAPH, "threshold", 15, seed=0)
+    one, three = joint(data, workers=ONE_THREAD, quick=True), joint(data, workers=Workers(3), keep=1, quick=True)
+    assert len(three.score) == 20
+    np.testing.assert_array_equal(one.model.log_likelihood(data), three.model.log_likelihood(data))
+
+
+def test_refuses_what_cannot_fit(monkeypatch):
+    monkeypatch.setattr(workers, "memory_available", lambda: 2**20)
+    with pytest.raises(InputError, match=r"joint method needs about .* GiB.*--keep"):
+        joint(Cascades.from_step_matrix(np.ones((1, 2000))))
