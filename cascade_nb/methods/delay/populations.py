@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model.delay_bins import Codes, Floats
+from ...model.delay_bins import Floats
 
 # %% ../../../nbs/methods/delay/populations.ipynb #cbd37740
 class Population(NamedTuple):
@@ -50,7 +50,7 @@ def tilted(population: Population, count: Floats, exposure: Floats, trait: Float
     slope = np.sum(trust * (count - expected) * trait) / (np.sum(trust * expected * trait**2) + 10)
     return Population(population.mean * np.exp(np.clip(slope, -0.25, 0.25) * trait), population.shape)
 
-# %% ../../../nbs/methods/delay/populations.ipynb #e0f3e91c
-def totals(member: Codes, values: ArrayLike, n_members: int) -> Floats:
+# %% ../../../nbs/methods/delay/populations.ipynb #c08eea52
+def totals(member: ArrayLike, values: ArrayLike, n_members: int) -> Floats:
     """The sum of the values of each member."""
     return np.asarray(np.bincount(member, values, n_members), dtype=float)

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .populations import Population, tilted, totals
-from ...model.delay_bins import Codes, Floats, Offsets, Singles
+from ...model.delay_bins import Floats, Offsets, Singles
 
 # %% ../../../nbs/methods/delay/priors.ipynb #8afabb6d
 def probability_of(log_odds: Floats) -> Floats:
     """The probability with these log odds."""
     return np.asarray(1 / (1 + np.exp(-np.maximum(log_odds, -700))))
 
-# %% ../../../nbs/methods/delay/priors.ipynb #f6d8e206
-def reverse_edges(source: Codes, target: Codes, n_nodes: int) -> Offsets:
+# %% ../../../nbs/methods/delay/priors.ipynb #71214977
+def reverse_edges(source: Offsets, target: Offsets, n_nodes: int) -> Offsets:
     """For each edge, the number of the edge that runs the other way, or -1."""
     pair = np.minimum(source, target).astype(np.int64) * n_nodes + np.maximum(source, target)
     order = np.argsort(pair)
@@ -47,8 +47,8 @@ def mutual_odds(
 class Links(NamedTuple):
     """The candidate edges. If `closed`, no other can exist; otherwise no other has ever transmitted."""
 
-    source: Codes
-    target: Codes
+    source: Offsets
+    target: Offsets
     overlap: Singles
     closed: bool
 
@@ -60,7 +60,7 @@ class Side:
         self.trait, self.population = np.log1p(activity), Population(level, 5.0)
         self.rate = np.full(len(activity), level)
 
-    def learn(self, node: Codes, chance: Floats, exposure: Floats) -> None:
+    def learn(self, node: Offsets, chance: Floats, exposure: Floats) -> None:
         """Refit to the chance of each edge, of which `node` is this end, and to each node's opportunities."""
         count, variance = (totals(node, part, len(exposure)) for part in (chance, chance * (1 - chance)))
         self.population = tilted(self.population, count, exposure, self.trait).refit(count, variance, exposure)

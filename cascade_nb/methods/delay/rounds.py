@@ -59,7 +59,9 @@ class EdgeFit:
         )
         activity = np.bincount(data.node, minlength=data.n_nodes).astype(float)
         self.source, self.target = source, target
-        self.prior = EdgePrior(Links(source, target, overlap, closed), activity, n_edges)
+        self.prior = EdgePrior(
+            Links(source.astype(np.int64), target.astype(np.int64), overlap, closed), activity, n_edges
+        )
         self.strengths = Population(0.3, 2.0)
         self.cuts = np.cumsum([len(block.source) for block in blocks])[:-1]
         self.messages = [np.zeros(len(block.effect), np.float32) for block in blocks]
@@ -122,9 +124,9 @@ def refit(edges: EdgeFit, background: BackgroundFit) -> None:
     for _ in range(int(np.clip(spontaneous**2 * sum(map(len, edges.messages)) / (8 * data.n_events), 1, 6))):
         background.learn(edges.hazard, exposure)
 
-# %% ../../../nbs/methods/delay/rounds.ipynb #dbd24edd
+# %% ../../../nbs/methods/delay/rounds.ipynb #98dfeaca
 FLOOR = -10.0
-TOLERANCE = 0.005
+TOLERANCE = 0.01
 
 
 def settle(edges: EdgeFit, background: BackgroundFit, rounds: int, workers: Workers) -> None:
