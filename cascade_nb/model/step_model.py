@@ -5,7 +5,7 @@ __all__ = ['StepParameters', 'pack_draws', 'StepModel']
 
 # %% ../../nbs/model/step_model.ipynb #4a99e727
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
@@ -105,14 +105,18 @@ def _by_speed(model: StepParameters, data: Cascades) -> Floats:
     """The log of the joint probability of each cascade (rows) and each speed (columns)."""
     return np.asarray(np.log(model._speeds()[1]) + sum(map(_log_sum, _by_set(model, data))))
 
-# %% ../../nbs/model/step_model.ipynb #03a565af
-def _rates(model: StepParameters, sets: Ints, active: NDArray[np.bool_]) -> Floats:
-    """The rate of each set's target at the usual pace, with a row for each row of `active`; 0 if it is active."""
+# %% ../../nbs/model/step_model.ipynb #2f4c36dc
+def _rates(model: StepParameters, sets: Ints) -> Callable[[NDArray[np.bool_]], Floats]:
+    """A function from rows of active nodes to the rate of each set's target at the usual pace, or 0 if it is active."""
     shape, target = (len(model.set_target), len(model.node_pace)), model.set_target[sets]
     links = sparse.csr_array((np.ones_like(model.set_members), model.set_members, model.set_offsets), shape)[sets]
-    in_degree = np.maximum(np.diff(model.set_offsets)[sets], 1)
-    point = (2 * GRID * (active @ links.T) + in_degree) // (2 * in_degree)
-    return np.where(active[:, target], 0, as_rate(model.chance)[point] * model.node_pace[target])
+    in_degree, rate = np.maximum(np.diff(model.set_offsets)[sets], 1), as_rate(model.chance)
+
+    def rates_given(active: NDArray[np.bool_]) -> Floats:
+        point = (2 * GRID * (links @ active.T).T + in_degree) // (2 * in_degree)
+        return np.where(active[:, target], 0, rate[point] * model.node_pace[target])
+
+    return rates_given
 
 
 def _run(model: StepParameters, like: Cascades, rng: np.random.Generator) -> tuple[Ints, Ints, Floats]:
@@ -124,7 +128,8 @@ def _run(model: StepParameters, like: Cascades, rng: np.random.Generator) -> tup
     times[like.cascade[like.time == 0], like.node[like.time == 0]] = 0
     speeds, weights = model._speeds()
     left = rng.exponential(size=times.shape) / rng.choice(speeds, (like.n_cascades, 1), p=weights)
-    live, rates = np.arange(like.n_cascades), _rates(model, sets, times == 0)
+    rates_given = _rates(model, sets)
+    live, rates = np.arange(like.n_cascades), rates_given(times == 0)
     for elapsed in range(int(like.window.max(initial=0))):
         live = live[(like.window[live] > elapsed) & rates[live].any(axis=1)]
         if not len(live):
@@ -133,7 +138,7 @@ def _run(model: StepParameters, like: Cascades, rng: np.random.Generator) -> tup
         row, node = np.nonzero((left[live] < 0) & (rates[live] > 0))
         times[live[row], node] = elapsed + 1
         if len(changed := live[np.unique(row)]):
-            rates[changed] = _rates(model, sets, times[changed] < np.inf)
+            rates[changed] = rates_given(times[changed] < np.inf)
     cascade, node = np.nonzero(times < np.inf)
     return cascade, node, times[cascade, node]
 
@@ -142,7 +147,7 @@ def _next_chance(model: StepParameters, data: Cascades) -> Floats:
     """Each node's chance in the next step, averaged over the speed and its own sets, given the cascade so far."""
     of_speed = softmax(_by_speed(model, data)[0])
     of_set = np.concatenate([softmax(layers[:, 0], axis=0) for layers in _by_set(model, data)])
-    rates = _rates(model, np.arange(len(of_set)), np.isin(np.arange(data.n_nodes), data.node)[None])[0]
+    rates = _rates(model, np.arange(len(of_set)))(np.isin(np.arange(data.n_nodes), data.node)[None])[0]
     chance = -np.expm1(-np.outer(rates * model._clock_pace(data.start, int(data.window[0])), model._speeds()[0]))
     return np.asarray(np.bincount(model.set_target, (of_set * chance) @ of_speed), float)
 
