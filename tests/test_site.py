@@ -4,6 +4,7 @@ import os
 import re
 import threading
 from functools import cache, partial
+from html import unescape
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -13,7 +14,7 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
-from tools.notebooks import NBS
+from tools.notebooks import NBS, WIDGET_VIEW
 from tools.site import contents
 from tools.site.build import build
 
@@ -89,9 +90,16 @@ def tab(window):
     assert seen == []
 
 
+def article(site, name):
+    """The page's own content, without the navigation around it."""
+    html = (site / f"{name}.html").read_text(encoding="utf-8")
+    return BeautifulSoup(html[html.index("<article") : html.index("</article>")], "html.parser")
+
+
 @cache
-def parsed(file):
-    return BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
+def attributes(file, names):
+    """The values of these attributes, wherever a tag in the file has them."""
+    return set(map(unescape, re.findall(rf'<\w+\b[^<>]*?\s(?:{names})="([^"]*)"', file.read_text(encoding="utf-8"))))
 
 
 def check_formulas(tab):
@@ -162,45 +170,46 @@ def test_the_menu_leads_to_a_chapter_on_a_phone(tab, address):
 @pytest.mark.parametrize("name", contents.pages())
 def test_links_and_pictures_lead_somewhere(name, site):
     file = site / f"{name}.html"
+    links = [urlsplit(link) for link in attributes(file, "href|src")]
+    assert any(link.path.endswith(".html") for link in links)
     broken = []
-    for tag in parsed(file).select("a[href], img[src]"):
-        link = urlsplit(tag.get("href", tag.get("src")))
-        target = (file.parent / unquote(link.path)).resolve() if link.path else file
+    for link in links:
+        target = file.parent / unquote(link.path) if link.path else file
         if link.scheme:
             continue
-        if not target.is_file() or (link.fragment and not parsed(target).find(id=unquote(link.fragment))):
+        if not target.is_file() or (link.fragment and unquote(link.fragment) not in attributes(target, "id")):
             broken.append(link.geturl())
     assert broken == []
 
 
 @pytest.mark.parametrize("name", contents.pages())
 def test_no_directive_hidden_cell_or_raw_formula_shows(name, site):
-    article = BeautifulSoup(str(parsed(site / f"{name}.html").article), "html.parser")
-    code = [block.get_text().strip() for block in article.select(".cell_input pre")]
+    content = article(site, name)
+    code = [block.get_text().strip() for block in content.select(".cell_input pre")]
     assert [block for block in code if re.search(r"^#\|", block, re.MULTILINE)] == []
 
     cells = nbformat.read(NBS / f"{name}.ipynb", as_version=4).cells
     hidden = [cell.source.partition("\n")[2].strip() for cell in cells if cell.source.startswith("#| hide")]
     assert [source for source in hidden if source in code] == []
 
-    for element in article.select("pre, code, script, .math, .cell_output"):
+    for element in content.select("pre, code, script, .math, .cell_output"):
         element.extract()
-    assert re.findall(r".{0,30}(?:\$\S[^$]*\$|\$\$|\\[a-z]{3,}).{0,30}", article.get_text()) == []
+    assert re.findall(r".{0,30}(?:\$\S[^$]*\$|\$\$|\\[a-z]{3,}).{0,30}", content.get_text()) == []
 
 
 def test_every_plot_shows_in_a_notebook_that_never_imports_matplotlib(site):
-    cells = parsed(site / "guide/tutorial.html").select(".cell:not(.tag_hide-input)")
+    cells = article(site, "guide/tutorial").select(".cell:not(.tag_hide-input)")
     plotting = [cell for cell in cells if "cn.plots.plot_" in cell.get_text()]
     assert len(plotting) > 1
     assert all(cell.select(".cell_output img") for cell in plotting)
 
 
 def test_the_book_has_its_sliders(site):
-    with_sliders = {name for name in contents.pages() if parsed(site / f"{name}.html").select("[type*='widget-view']")}
+    with_sliders = {name for name in contents.pages() if WIDGET_VIEW in attributes(site / f"{name}.html", "type")}
     model = {"model/simulate", "model/mean_field"}
     methods = {
         f"methods/{name}" for name in ["bayes", "pairwise_theory", "semiempirical", "joint/greedy", "joint/rounds"]
     }
     assert {"guide/tutorial", "guide/which_method"} | model | methods <= with_sliders
     assert "views/explorer" not in with_sliders
-    assert parsed(site / "views/explorer.html").select(".cell_output img")
+    assert article(site, "views/explorer").select(".cell_output img")
