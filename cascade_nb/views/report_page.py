@@ -39,7 +39,7 @@ table { border-collapse: collapse; width: 100%; font-size: .92rem; font-variant-
 th, td { padding: .25rem .5rem; text-align: right; border-bottom: 1px solid #e3e6e8; overflow-wrap: normal }
 .label { text-align: left }
 td.label { white-space: pre-wrap; overflow-wrap: break-word; max-width: 16rem }
-#edges th:first-child { width: 3rem }
+#edges tr > :first-child { width: 3rem; padding-right: 1rem; color: #55606a }
 th button { all: unset; cursor: pointer; white-space: nowrap }
 th button:focus-visible { outline: 2px solid #0072B2 }
 th[aria-sort=ascending] button::after { content: " ▲"; font-size: .7em }
