@@ -64,9 +64,6 @@ def _relabel(graph: "nx.DiGraph[Any]", like: "nx.DiGraph[Any]") -> "nx.DiGraph[A
 def _drawing_on(ax: Axes | None, height: float = 3.2) -> Iterator[Axes]:
     """The given axes, or new ones of this height in inches, with the package's style in force."""
     if ax is None:
-        import matplotlib.pyplot as plt
-
-        plt.close(plt.figure())  # Start the backend first: leaving the style would undo Jupyter's set-up.
         ax = new_axes()
         cast(Figure, ax.figure).set_figheight(height)
     with styled():
