@@ -123,7 +123,7 @@ def _description(facts: dict[str, Any]) -> list[str]:
     return [
         f"{counts}{silent}.",
         f"Times run from {facts['first_time']} to {facts['last_time']}.",
-        f"The median cascade reaches {facts['median_size']:g} nodes, and the largest {facts['largest_size']:,}.",
+        f"The largest cascade has {counted(facts['largest_size'], 'node')}, and the median {facts['median_size']:g}.",
         f"{facts['tie_share']:.0%} of events tie with another in their cascade.",
         *facts["notes"],
     ]
