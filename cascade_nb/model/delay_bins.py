@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from ..data.cascades import Cascades
 
-# %% ../../nbs/model/delay_bins.ipynb #cd43a75e
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Codes = NDArray[np.int32]
