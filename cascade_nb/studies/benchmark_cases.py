@@ -189,7 +189,9 @@ def growth(bench: Bench) -> Iterator[Figures]:
 # %% ../../nbs/studies/benchmark_cases.ipynb #8cc48f5b
 def compilation(bench: Bench) -> Iterator[Figures]:
     """What the first call of each method costs on a new machine."""
-    for method in ("heuristic",) if bench.quick else ("theoretical", "semiempirical", "heuristic", "joint", "delay"):
+    for method in (
+        ("semiempirical",) if bench.quick else ("theoretical", "semiempirical", "heuristic", "joint", "delay")
+    ):
         cache = {"NUMBA_CACHE_DIR": str(bench.folder / f"cache of {method}")}
         yield {"work": method, **bench.run("compile", {"method": method}, cache)}
 

@@ -68,7 +68,7 @@ def run_experiment(
 def default_seeds(method: str, events: int) -> int:
     """How often an experiment of this size is repeated."""
     if method == "joint":
-        return 3 if events <= 150_000 else 2 if events <= 400_000 else 1
+        return 3 if events < 20_000 else 2 if events <= 150_000 else 1
     return 5 if events <= 1_000_000 else 3
 
 # %% ../../nbs/studies/reproduce.ipynb #24201ddb
