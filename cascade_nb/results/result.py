@@ -21,8 +21,9 @@ from .ranking import rank_order
 
 if TYPE_CHECKING:
     import networkx as nx
-    from cascade_nb.model.response import Response
     from scipy import sparse
+
+    from cascade_nb.model.response import Response
 
 # %% ../../nbs/results/result.ipynb #554564cb
 CALIBRATED = ("joint", "delay")
