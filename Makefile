@@ -17,7 +17,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Name some notebooks to run only those: make refresh NBS=nbs/model/response.ipynb
+# Name some notebooks to run only those: make refresh NBS=nbs/core/response.ipynb
 refresh: .venv/.dev
 	$(BIN)/ruff format --quiet .
 	$(BIN)/python -m tools.refresh $(NBS)

@@ -8,69 +8,69 @@ Start here:
   - views/explorer
 
 How cascades spread:
-  - model/response
-  - model/simulate
-  - results/accuracy
-  - model/mean_field
+  - core/response
+  - core/simulate
+  - core/accuracy
+  - paper/mean_field
 
 The paper's methods:
-  - methods/bayes
-  - methods/pairwise_evidence
-  - methods/pairwise_theory
-  - methods/pairwise_echoes
-  - methods/theoretical
-  - methods/semiempirical
-  - methods/pairwise_mutual
-  - methods/heuristic
-  - methods/bootstrap
-  - methods/pairwise
-  - guide/departures
-  - guide/paper_reproduced
+  - paper/bayes
+  - paper/pairwise_evidence
+  - paper/pairwise_theory
+  - paper/pairwise_echoes
+  - paper/theoretical
+  - paper/semiempirical
+  - paper/pairwise_mutual
+  - paper/heuristic
+  - paper/bootstrap
+  - paper/pairwise
+  - paper/departures
+  - paper/reproduced
 
 The joint method:
-  - methods/joint/likelihood
-  - model/spells
-  - methods/joint/scan
-  - methods/joint/greedy
-  - methods/joint/sampling
-  - methods/joint/shortlist
-  - methods/joint/chains
-  - methods/joint/explore
-  - methods/joint/response
-  - methods/joint/paces
-  - methods/joint/priors
-  - methods/joint/rounds
-  - methods/joint/schedule
-  - model/step_model
-  - methods/joint/fit
+  - joint/likelihood
+  - joint/spells
+  - joint/scan
+  - joint/greedy
+  - joint/sampling
+  - joint/shortlist
+  - joint/chains
+  - joint/explore
+  - joint/response
+  - joint/paces
+  - joint/priors
+  - joint/rounds
+  - joint/schedule
+  - joint/step_model
+  - joint/fit
   - guide/limitations
 
 Timestamps and fading influence:
-  - model/delay_bins
-  - model/fading
-  - model/background
-  - model/delay_model
-  - methods/delay/populations
-  - methods/delay/popularity
-  - methods/delay/presence
-  - methods/delay/pairs
-  - methods/delay/evidence
-  - methods/delay/priors
-  - methods/delay/rounds
-  - methods/delay/fit
-  - studies/peers
-  - methods/auto
+  - core/delay_bins
+  - core/fading
+  - delay/background
+  - delay/delay_model
+  - delay/populations
+  - delay/popularity
+  - delay/presence
+  - delay/pairs
+  - delay/evidence
+  - delay/priors
+  - delay/rounds
+  - delay/fit
+  - experiments/peers
+  - inference/auto
 
 Can I trust this network?:
-  - studies/expected_errors
-  - studies/refit
-  - studies/shuffle
-  - studies/held_out
-  - studies/model_check
-  - studies/stability
-  - studies/data_needed
-  - studies/prediction
-  - studies/verdict
+  - trust/expected_errors
+  - trust/refit
+  - trust/shuffle
+  - trust/held_out
+  - trust/model_check
+  - trust/stability
+  - trust/data_needed
+  - trust/prediction
+  - trust/verdict
 
 Reference:
   - guide/api
@@ -80,44 +80,44 @@ Reference:
   - guide/glossary
 
 Inside the core:
-  - data/errors
-  - data/clock
-  - data/cascades
-  - data/timing
-  - model/fitted
-  - results/ranking
-  - results/result
-  - methods/workers
-  - methods/cluster
-  - methods/infer
+  - core/errors
+  - core/clock
+  - core/cascades
+  - core/timing
+  - core/fitted
+  - core/ranking
+  - core/result
+  - core/workers
+  - core/cluster
+  - inference/infer
   - package
 
 Inside the readers and writers:
-  - data/read
-  - data/options
-  - data/text
-  - data/roles
-  - data/numerals
-  - data/dates
-  - data/time_column
-  - data/tables
-  - data/delimited
-  - data/workbooks
-  - data/objects
-  - data/long_tables
-  - data/wide_tables
-  - data/lines
-  - data/lists
-  - data/edge_tables
-  - data/networks
-  - data/files
-  - data/sheets
-  - data/write
-  - data/downloads
-  - data/datasets
-  - results/writers
-  - results/encoding
-  - results/storage
+  - files/read
+  - files/options
+  - files/text
+  - files/roles
+  - files/numerals
+  - files/dates
+  - files/time_column
+  - files/tables
+  - files/delimited
+  - files/workbooks
+  - files/objects
+  - files/long_tables
+  - files/wide_tables
+  - files/lines
+  - files/lists
+  - files/edge_tables
+  - files/networks
+  - files/files
+  - files/sheets
+  - files/write
+  - files/downloads
+  - files/datasets
+  - files/writers
+  - files/encoding
+  - files/storage
 
 Inside the plots, report and commands:
   - views/style
@@ -133,16 +133,16 @@ Inside the plots, report and commands:
   - views/arguments
   - views/commands
   - views/cli
-  - views/study_figures
-  - views/study_commands
+  - experiments/study_figures
+  - experiments/study_commands
 
 Inside the experiments:
-  - studies/saved_rows
-  - studies/reproduce_plan
-  - studies/reproduce
-  - studies/netinf
-  - studies/benchmark_measure
-  - studies/benchmark_jobs
-  - studies/benchmark_cases
-  - studies/benchmark
-  - studies/benchmark_targets
+  - experiments/saved_rows
+  - experiments/reproduce_plan
+  - experiments/reproduce
+  - experiments/netinf
+  - experiments/benchmark_measure
+  - experiments/benchmark_jobs
+  - experiments/benchmark_cases
+  - experiments/benchmark
+  - experiments/benchmark_targets

@@ -3,7 +3,7 @@
 import pytest
 
 import cascade_nb as cn
-from cascade_nb.methods.infer import METHODS
+from cascade_nb.inference.infer import METHODS
 
 each_method = pytest.mark.parametrize("method", ["auto", *METHODS])
 

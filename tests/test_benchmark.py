@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from cascade_nb.data.errors import InputError
-from cascade_nb.data.write import write_cascades
-from cascade_nb.studies import benchmark_cases, benchmark_jobs
-from cascade_nb.studies.benchmark import COLUMNS, benchmark
-from cascade_nb.studies.benchmark_targets import verdicts
-from cascade_nb.studies.saved_rows import load_rows
+from cascade_nb.core.errors import InputError
+from cascade_nb.experiments import benchmark_cases, benchmark_jobs
+from cascade_nb.experiments.benchmark import COLUMNS, benchmark
+from cascade_nb.experiments.benchmark_targets import verdicts
+from cascade_nb.experiments.saved_rows import load_rows
+from cascade_nb.files.write import write_cascades
 from cascade_nb.views.cli import run
 
 

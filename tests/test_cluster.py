@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster, WorkerPlugin
 from methods import each_method, infer
 
 import cascade_nb as cn
-from cascade_nb.methods.workers import Workers
+from cascade_nb.core.workers import Workers
 from cascade_nb.views.cli import run
 
 

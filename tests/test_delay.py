@@ -9,16 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cascade_nb as cn
-from cascade_nb.data.cascades import Cascades
-from cascade_nb.data.errors import InputError
-from cascade_nb.data.networks import read_network
-from cascade_nb.data.timing import from_events
-from cascade_nb.methods import workers
-from cascade_nb.methods.delay import fit
-from cascade_nb.methods.delay.fit import delay
-from cascade_nb.methods.delay.pairs import Budget
-from cascade_nb.model.fading import Fading
-from cascade_nb.studies.peers import compare
+from cascade_nb.core import workers
+from cascade_nb.core.cascades import Cascades
+from cascade_nb.core.errors import InputError
+from cascade_nb.core.fading import Fading
+from cascade_nb.core.timing import from_events
+from cascade_nb.delay import fit
+from cascade_nb.delay.fit import delay
+from cascade_nb.delay.pairs import Budget
+from cascade_nb.experiments.peers import compare
+from cascade_nb.files.networks import read_network
 
 GRAPH = nx.gnm_random_graph(60, 180, seed=0, directed=True)
 NO_EDGES = np.zeros((0, 2), np.int32)

@@ -4,15 +4,15 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from cascade_nb.data.cascades import Cascades
-from cascade_nb.data.errors import InputError
-from cascade_nb.methods import workers
-from cascade_nb.methods.joint import schedule
-from cascade_nb.methods.joint.fit import joint
-from cascade_nb.methods.workers import Workers
-from cascade_nb.model.response import as_response
-from cascade_nb.model.simulate import simulate
-from cascade_nb.results.accuracy import accuracy
+from cascade_nb.core import workers
+from cascade_nb.core.accuracy import accuracy
+from cascade_nb.core.cascades import Cascades
+from cascade_nb.core.errors import InputError
+from cascade_nb.core.response import as_response
+from cascade_nb.core.simulate import simulate
+from cascade_nb.core.workers import Workers
+from cascade_nb.joint import schedule
+from cascade_nb.joint.fit import joint
 
 GRAPH = nx.gnp_random_graph(20, 0.15, seed=1, directed=True)
 ONE_THREAD = Workers(1)

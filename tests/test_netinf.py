@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from cascade_nb.data.errors import InputError
-from cascade_nb.data.timing import from_events
-from cascade_nb.studies.netinf import netinf
+from cascade_nb.core.errors import InputError
+from cascade_nb.core.timing import from_events
+from cascade_nb.experiments.netinf import netinf
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-in programs are scripts with a #! line")
 

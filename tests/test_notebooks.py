@@ -1,6 +1,5 @@
 """The notebooks are the source: their cells pass, and what is made from them is current."""
 
-import ast
 import json
 import re
 
@@ -9,7 +8,9 @@ import pytest
 from tools import refresh
 from tools.notebooks import NBS, ROOT, WIDGET_VIEW, executed, notebooks
 
-LAYERS = ["data", "model", "results", "methods", "studies", "views"]
+FOLDERS = ["core", "files", "paper", "joint", "delay", "inference", "trust", "views", "experiments"]
+# Thin calls that import inside a function, and only when asked: a path to read or write, or an experiment to run.
+LAZY = {("core", "files"), ("views", "experiments")}
 each_notebook = pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.relative_to(NBS).as_posix())
 
 
@@ -46,20 +47,18 @@ def test_links_lead_to_files(name):
     assert links and [link for link in links if not (ROOT / link).exists()] == []
 
 
-def layer(parts):
-    return LAYERS.index("data" if parts[0] == "datasets" else parts[0])
+def may_import(own, other, lazily):
+    own, other = ("files" if name == "datasets" else name for name in (own, other))
+    if {own, other} == {"joint", "delay"}:
+        return False
+    return FOLDERS.index(other) <= FOLDERS.index(own) or (lazily and (own, other) in LAZY)
 
 
-def test_imports_follow_the_layers():
-    upward = []
-    for path, text in refresh.modules(refresh.PACKAGE).items():
-        if path.name.startswith("_"):
-            continue
-        own = path.with_suffix("").parts
-        for node in ast.walk(ast.parse(text)):
-            if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("cascade_nb")):
-                module = (node.module or "").split(".")
-                parts = [*own[: -node.level], *module] if node.level else module[1:]
-                if layer([*filter(None, parts), node.names[0].name]) > layer(own):
-                    upward.append(f"{path}:{node.lineno}")
+def test_imports_follow_the_folders():
+    upward = [
+        f"{module} imports {other}"
+        for module, imports in refresh.import_graph(refresh.modules(refresh.PACKAGE)).items()
+        for other, lazily in imports
+        if not module.startswith("_") and not may_import(module.split(".")[0], other.split(".")[0], lazily)
+    ]
     assert upward == []

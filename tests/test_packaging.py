@@ -56,4 +56,4 @@ def test_installs_from_git(tmp_path):
     away = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(tmp_path)}}
     simulated = run(tmp_path / "bin/cascade-nb", "simulate", "karate", "--response=linear", "--cascades=2", **away)
     assert len(simulated.splitlines()) == 1 + 2 * 34
-    assert (tmp_path / "cascade_nb/methods/joint/fit.py").exists()
+    assert (tmp_path / "cascade_nb/joint/fit.py").exists()

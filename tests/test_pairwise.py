@@ -8,11 +8,12 @@ import pandas as pd
 import pytest
 
 import cascade_nb as cn
-from cascade_nb.data.cascades import Cascades
-from cascade_nb.data.errors import InputError
-from cascade_nb.methods import heuristic, workers
-from cascade_nb.methods.semiempirical import surrogate
-from cascade_nb.results.accuracy import edge_verdicts
+from cascade_nb.core import workers
+from cascade_nb.core.accuracy import edge_verdicts
+from cascade_nb.core.cascades import Cascades
+from cascade_nb.core.errors import InputError
+from cascade_nb.paper import heuristic
+from cascade_nb.paper.semiempirical import surrogate
 
 GRAPH = nx.gnm_random_graph(40, 120, seed=0, directed=True)
 METHODS = ["theoretical", "semiempirical", "heuristic", "bootstrap"]

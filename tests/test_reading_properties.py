@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cascade_nb as cn
-from cascade_nb.data.delimited import split_carefully, split_fast
-from cascade_nb.data.lists import read_degrees, read_nodes
-from cascade_nb.data.tables import Table, tidy
+from cascade_nb.files.delimited import split_carefully, split_fast
+from cascade_nb.files.lists import read_degrees, read_nodes
+from cascade_nb.files.tables import Table, tidy
 
-pytestmark = pytest.mark.filterwarnings("ignore::cascade_nb.data.errors.CascadeWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::cascade_nb.core.errors.CascadeWarning")
 
 moments = st.one_of(st.integers(0, 50), st.floats(0, 1e5).map(lambda time: round(time, 3)))
 cascades = st.lists(st.dictionaries(st.integers(0, 7), moments, min_size=2), min_size=1, max_size=5)

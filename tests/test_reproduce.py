@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from cascade_nb.studies import reproduce as study
-from cascade_nb.studies import reproduce_plan as plan
+from cascade_nb.experiments import reproduce as study
+from cascade_nb.experiments import reproduce_plan as plan
 from cascade_nb.views.cli import run
 
 

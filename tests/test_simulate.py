@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import cascade_nb as cn
-from cascade_nb.data.errors import CascadeWarning, InputError
-from cascade_nb.model import simulate as simulator
-from cascade_nb.model.response import Tabulated, as_response
+from cascade_nb.core import simulate as simulator
+from cascade_nb.core.errors import CascadeWarning, InputError
+from cascade_nb.core.response import Tabulated, as_response
 
 CLUB = nx.karate_club_graph()
 

@@ -141,7 +141,7 @@ def test_page_works_at_desktop_and_phone_width(name, tab, address):
 @pytest.mark.browser
 @pytest.mark.parametrize("formula", [r"\frac{1}", r"\nosuchcommand x"])
 def test_a_bad_formula_would_be_noticed(formula, tab, address):
-    tab.goto(f"{address}model/mean_field.html")
+    tab.goto(f"{address}paper/mean_field.html")
     check_formulas(tab)
     tab.locator("article .math").first.evaluate("(math, tex) => math.replaceChildren(MathJax.tex2svg(tex))", formula)
     with pytest.raises(AssertionError):
@@ -149,7 +149,7 @@ def test_a_bad_formula_would_be_noticed(formula, tab, address):
 
 
 @pytest.mark.browser
-@pytest.mark.parametrize(("query", "name"), [("survival factor", "model/mean_field"), ("plot_network", "guide/api")])
+@pytest.mark.parametrize(("query", "name"), [("survival factor", "paper/mean_field"), ("plot_network", "guide/api")])
 def test_search_finds_prose_and_reference(query, name, tab, address):
     tab.goto(f"{address}search.html?q={query}")
     expect(tab.locator(f"#search-results a[href*='{name}.html']").first).to_be_visible(timeout=PATIENCE)
@@ -206,10 +206,8 @@ def test_every_plot_shows_in_a_notebook_that_never_imports_matplotlib(site):
 
 def test_the_book_has_its_sliders(site):
     with_sliders = {name for name in contents.pages() if WIDGET_VIEW in attributes(site / f"{name}.html", "type")}
-    model = {"model/simulate", "model/mean_field"}
-    methods = {
-        f"methods/{name}" for name in ["bayes", "pairwise_theory", "semiempirical", "joint/greedy", "joint/rounds"]
-    }
+    model = {"core/simulate", "paper/mean_field"}
+    methods = {"paper/bayes", "paper/pairwise_theory", "paper/semiempirical", "joint/greedy", "joint/rounds"}
     assert {"guide/tutorial", "guide/which_method"} | model | methods <= with_sliders
     assert "views/explorer" not in with_sliders
     assert article(site, "views/explorer").select(".cell_output img")

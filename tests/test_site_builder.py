@@ -26,7 +26,7 @@ def test_faults_in_the_reading_order_are_named():
 def test_directives_are_applied_and_removed():
     table = new_output("display_data", {"text/markdown": "## Made by code"})
     cells = [
-        new_markdown_cell("# Title\n[there](../data/read.ipynb#Long-tables)"),
+        new_markdown_cell("# Title\n[there](../files/read.ipynb#Long-tables)"),
         new_code_cell("#| default_exp views.example"),
         new_code_cell("#| export\nimport math"),
         new_code_cell("#| export\nx = 1"),
@@ -35,7 +35,7 @@ def test_directives_are_applied_and_removed():
     ]
     shown = [(cell.source, cell.metadata.get("tags")) for cell in as_page(new_notebook(cells=cells)).cells]
     assert shown == [
-        ("# Title\n[there](../data/read.ipynb#long-tables)", None),
+        ("# Title\n[there](../files/read.ipynb#long-tables)", None),
         ("import math", ["exported", "hide-input"]),
         ("x = 1", ["exported"]),
         ("## Made by code", None),

@@ -6,28 +6,28 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from cascade_nb.studies import reproduce as study
-from cascade_nb.studies import reproduce_plan as plan
-from cascade_nb.studies.benchmark import COLUMNS
-from cascade_nb.studies.benchmark_targets import verdicts
-from cascade_nb.studies.saved_rows import load_rows
+from cascade_nb.experiments import reproduce as study
+from cascade_nb.experiments import reproduce_plan as plan
+from cascade_nb.experiments.benchmark import COLUMNS
+from cascade_nb.experiments.benchmark_targets import verdicts
+from cascade_nb.experiments.saved_rows import load_rows
 
-RESULTS = Path(__file__).resolve().parents[1] / "nbs/guide/results"
+RESULTS = Path(__file__).resolve().parents[1] / "nbs"
 
 
 @pytest.mark.parametrize("part", plan.PARTS)
 def test_the_committed_summaries_cover_the_plan_and_follow_from_the_runs(part):
-    runs, cells = load_rows(RESULTS / "paper/runs.csv", study.RUN_COLUMNS), plan.PARTS[part]
+    runs, cells = load_rows(RESULTS / "paper/results/runs.csv", study.RUN_COLUMNS), plan.PARTS[part]
     done = set(runs[study.RUN_KEY[:4]].itertuples(index=False, name=None))
     assert {(*astuple(cell.experiment), method) for cell in cells for method in study.METHODS} <= done
     assert (
         study.summarise(cells, runs).to_csv(index=False, lineterminator="\n")
-        == (RESULTS / f"paper/{part}.csv").read_text()
+        == (RESULTS / f"paper/results/{part}.csv").read_text()
     )
 
 
 def test_the_committed_runs_are_what_the_code_gives_today():
-    runs = load_rows(RESULTS / "paper/runs.csv", study.RUN_COLUMNS).query(
+    runs = load_rows(RESULTS / "paper/results/runs.csv", study.RUN_COLUMNS).query(
         "network == 'karate' and cascades == 200 and seed == 0"
     )
     fresh = pd.DataFrame(study.run_experiment(plan.Experiment("karate", "threshold", 200), runs.method, seed=0))
@@ -37,4 +37,6 @@ def test_the_committed_runs_are_what_the_code_gives_today():
 
 
 def test_the_committed_figures_cover_every_target():
-    assert "not measured" not in set(verdicts(load_rows(RESULTS / "benchmark/benchmark.csv", COLUMNS)).outcome)
+    assert "not measured" not in set(
+        verdicts(load_rows(RESULTS / "guide/results/benchmark/benchmark.csv", COLUMNS)).outcome
+    )

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import cascade_nb as cn
-from cascade_nb.data.networks import read_edges
-from cascade_nb.results.writers import write_edges
+from cascade_nb.files.networks import read_edges
+from cascade_nb.files.writers import write_edges
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from cascade_nb.data.errors import InputError
-from cascade_nb.data.files import atomic_write
-from cascade_nb.data.networks import read_network
-from cascade_nb.data.read import read
-from cascade_nb.studies.peers import compare
+from cascade_nb.core.errors import InputError
+from cascade_nb.experiments.peers import compare
+from cascade_nb.files.files import atomic_write
+from cascade_nb.files.networks import read_network
+from cascade_nb.files.read import read
 
-TABLE = Path(__file__).resolve().parents[1] / "nbs/studies/results/peers.csv"
+TABLE = Path(__file__).resolve().parents[1] / "nbs/experiments/results/peers.csv"
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ python -m tools.refresh [--no-run] [NOTEBOOK ...]
 """
 
 import argparse
+import ast
 import re
 import shutil
 import subprocess
@@ -35,6 +36,37 @@ def fresh_export() -> dict[Path, bytes]:
         return modules(folder / PACKAGE.name)
 
 
+def module_name(path: Path) -> str:
+    """The dotted name of a module within the package."""
+    return ".".join(path.with_suffix("").parts)
+
+
+def import_graph(package: dict[Path, bytes]) -> dict[str, set[tuple[str, bool]]]:
+    """For each module, the modules that it imports, and whether it does so inside a function or a condition."""
+    graph: dict[str, set[tuple[str, bool]]] = {module_name(path): set() for path in package}
+    for path, text in package.items():
+        tree = ast.parse(text)
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and (node.level or str(node.module).startswith(PACKAGE.name)):
+                named = node.module.split(".") if node.module else []
+                parts = [*path.parts[: -node.level], *named] if node.level else named[1:]
+                options = {".".join(parts), *(".".join([*parts, alias.name]) for alias in node.names)}
+                graph[module_name(path)] |= {(other, node not in tree.body) for other in options & graph.keys()}
+    return graph
+
+
+def drop_stale_kernels(package: dict[Path, bytes], changed: set[str]) -> None:
+    """numba does not notice when a kernel's callee in another file changes, so importers lose their kernels too."""
+    graph, stale = import_graph(package), {module_name(path) for path, text in package.items() if b"njit" in text}
+    stale &= changed
+    while more := {name for name, imports in graph.items() if {other for other, _ in imports} & stale} - stale:
+        stale |= more
+    for path in package:
+        if module_name(path) in stale:
+            for kernel in (PACKAGE / path.parent).glob(f"__pycache__/{path.stem}.*.nb[ic]"):
+                kernel.unlink()
+
+
 def export() -> None:
     """Bring the package up to date. Unchanged modules are left alone, which keeps their compiled kernels."""
     old, new = modules(PACKAGE), fresh_export()
@@ -43,9 +75,7 @@ def export() -> None:
     for path, text in new.items() - old.items():
         (PACKAGE / path).parent.mkdir(parents=True, exist_ok=True)
         (PACKAGE / path).write_bytes(text)
-    if old != new:  # numba does not notice when a kernel's callee in another file changes.
-        for kernel in PACKAGE.rglob("*.nb[ic]"):
-            kernel.unlink()
+    drop_stale_kernels(new, {module_name(path) for path, _ in new.items() - old.items()})
 
 
 def readme() -> dict[Path, bytes]:

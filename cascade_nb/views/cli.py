@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 
 import cascade_nb
-from ..data.errors import InputError
+from ..core.errors import InputError
 from .arguments import build_parser
 
 # %% ../../nbs/views/cli.ipynb #9ad297ea

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import cascade_nb as cn
-from ..data.errors import InputError, counted, warn
-from ..data.files import check_destination
+from ..core.errors import InputError, counted, warn
+from ..files.files import check_destination
 from .arguments import READING
 
 # %% ../../nbs/views/commands.ipynb #395828fe
@@ -55,7 +55,7 @@ def _client(address: str | None) -> Iterator[Any]:
 
 
 def _fit(data: Any, arguments: Namespace) -> Any:
-    from cascade_nb.data.lists import read_degrees
+    from cascade_nb.files.lists import read_degrees
 
     passed = ("response", "n_edges", "candidates", "form", "finish", "keep", "quick", "seed")
     options = {name: getattr(arguments, name) for name in passed}
@@ -75,8 +75,8 @@ def _fit(data: Any, arguments: Namespace) -> Any:
 # %% ../../nbs/views/commands.ipynb #a48713b3
 def infer(arguments: Namespace) -> None:
     """Read, infer, and write the edges, the stored result and the report."""
-    from cascade_nb.results.result import check_cut
-    from cascade_nb.results.writers import check_format, write_edges
+    from cascade_nb.core.result import check_cut
+    from cascade_nb.files.writers import check_format, write_edges
 
     def say(*lines: str) -> None:
         if lines and not arguments.quiet:
@@ -118,8 +118,8 @@ def _network(name: str, undirected: bool) -> Any:
 
 def simulate(arguments: Namespace) -> None:
     """Simulate cascades on a network and write them."""
-    from cascade_nb.data.write import cascade_format
-    from cascade_nb.model.fading import parse_fading
+    from cascade_nb.core.fading import parse_fading
+    from cascade_nb.files.write import cascade_format
 
     cascade_format(arguments.output, arguments.layout)
     _check_outputs([arguments.output], [arguments.network])
@@ -149,8 +149,8 @@ def _scores_in_words(scores: dict[str, Any]) -> str:
 
 def score(arguments: Namespace) -> None:
     """Compare inferred edges with a true network."""
-    from cascade_nb.data.networks import read_edges
-    from cascade_nb.results.storage import is_result
+    from cascade_nb.files.networks import read_edges
+    from cascade_nb.files.storage import is_result
 
     found = cn.load(arguments.edges) if is_result(arguments.edges) else read_edges(arguments.edges)
     scores = cn.score(found, _network(arguments.truth, arguments.undirected))
@@ -162,9 +162,9 @@ DEMO_CASCADES = 200
 
 def demo(arguments: Namespace) -> None:
     """Hide the karate club's friendships, and recover them from simulated cascades."""
-    from cascade_nb.data.networks import read_edges
-    from cascade_nb.methods.workers import Workers
-    from cascade_nb.results.writers import write_edges
+    from cascade_nb.core.workers import Workers
+    from cascade_nb.files.networks import read_edges
+    from cascade_nb.files.writers import write_edges
 
     folder = arguments.output
     folder.mkdir(parents=True, exist_ok=True)
@@ -190,7 +190,7 @@ def demo(arguments: Namespace) -> None:
 
 def reproduce(arguments: Namespace) -> None:
     """Rerun the paper's tables and figures."""
-    from cascade_nb.views.study_commands import run_reproduce
+    from cascade_nb.experiments.study_commands import run_reproduce
 
     methods = arguments.methods.split(",") if arguments.methods else ()
     options = {"output": arguments.output, "quick": arguments.quick, "n_jobs": arguments.jobs}
@@ -199,7 +199,7 @@ def reproduce(arguments: Namespace) -> None:
 
 def benchmark(arguments: Namespace) -> None:
     """Measure time, memory and accuracy."""
-    from cascade_nb.views.study_commands import run_benchmark
+    from cascade_nb.experiments.study_commands import run_benchmark
 
     options = {"output": arguments.output, "quick": arguments.quick, "n_jobs": arguments.jobs}
     run_benchmark(arguments.cases, netinf=arguments.netinf, kronecker=arguments.kronecker, **options)

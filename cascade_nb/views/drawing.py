@@ -14,7 +14,7 @@ from matplotlib.collections import EllipseCollection, LineCollection, PolyCollec
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
-from ..data.errors import InputError, examples
+from ..core.errors import InputError, examples
 from .placement import shorten
 
 Edge = tuple[Hashable, Hashable]

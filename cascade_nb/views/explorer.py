@@ -17,15 +17,15 @@ import ipywidgets as widgets
 import networkx as nx
 from matplotlib.figure import Figure
 
-from ..data.cascades import Cascades
-from ..data.errors import CascadeWarning, InputError
-from ..data.networks import read_network
-from ..data.read import read
-from ..methods.infer import METHODS, infer
-from ..model.fading import Fading
-from ..model.simulate import simulate
-from ..results.accuracy import accuracy
-from ..results.result import Result
+from ..core.accuracy import accuracy
+from ..core.cascades import Cascades
+from ..core.errors import CascadeWarning, InputError
+from ..core.fading import Fading
+from ..core.result import Result
+from ..core.simulate import simulate
+from ..files.networks import read_network
+from ..files.read import read
+from ..inference.infer import METHODS, infer
 from . import plots
 from .flipbook import Illustrated, png
 from .style import styled

@@ -19,12 +19,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..data.cascades import Cascades
-from ..data.clock import find_labels, label_index
-from ..data.errors import InputError, examples
-from ..data.networks import read_network
-from ..model.response import Response, as_response
-from ..results.result import Result
+from ..core.cascades import Cascades
+from ..core.clock import find_labels, label_index
+from ..core.errors import InputError, examples
+from ..core.response import Response, as_response
+from ..core.result import Result
+from ..files.networks import read_network
 from .drawing import Positions, canvas
 from .placement import busiest_part, layout
 from .style import BLUE, GREY, ORANGE, RED, SKY, new_axes, styled

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.cascades import Cascades
-from ..data.errors import counted
-from ..data.files import atomic_write, check_destination
-from ..results.result import Result
-from ..studies.model_check import ModelCheck
-from ..studies.refit import chosen_edges, has_own_cut, matching_data
-from ..studies.verdict import Diagnosis, diagnose
+from ..core.cascades import Cascades
+from ..core.errors import counted
+from ..core.result import Result
+from ..files.files import atomic_write, check_destination
+from ..trust.model_check import ModelCheck
+from ..trust.refit import chosen_edges, has_own_cut, matching_data
+from ..trust.verdict import Diagnosis, diagnose
 from .report_charts import Series, chart, tick_text, time_unit
 from .report_network import Figure, influential, network_figure
 from .report_page import render

@@ -11,7 +11,7 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike, NDArray
 
-from ..data.cascades import Cascades
+from ..core.cascades import Cascades
 
 # %% ../../nbs/views/report_charts.ipynb #ecf0872b
 class Axis(NamedTuple):

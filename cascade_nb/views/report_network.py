@@ -13,8 +13,8 @@ import pandas as pd
 from markupsafe import Markup
 from numpy.typing import NDArray
 
-from ..data.errors import counted
-from ..results.result import Result
+from ..core.errors import counted
+from ..core.result import Result
 from .placement import busiest_part, layout, shorten
 
 # %% ../../nbs/views/report_network.ipynb #92ce9edf

@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from ..data.errors import counted
+from ..core.errors import counted
 from .report_table import SCRIPT, TABLE
 
 # %% ../../nbs/views/report_page.ipynb #72de12eb

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..results.result import Result
+from ..core.result import Result
 
 # %% ../../nbs/views/report_table.ipynb #0d136818
 MOST_ROWS = 10_000
