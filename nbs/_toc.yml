@@ -81,7 +81,6 @@ Reference:
 
 Inside the core:
   - core/errors
-  - core/clock
   - core/cascades
   - core/timing
   - core/fitted
@@ -94,28 +93,17 @@ Inside the core:
 
 Inside the readers and writers:
   - files/read
-  - files/options
   - files/text
-  - files/roles
-  - files/numerals
-  - files/dates
-  - files/time_column
+  - files/times
   - files/tables
   - files/delimited
-  - files/workbooks
-  - files/objects
+  - files/containers
   - files/long_tables
   - files/wide_tables
   - files/lines
-  - files/lists
-  - files/edge_tables
   - files/networks
-  - files/files
-  - files/sheets
   - files/write
-  - files/downloads
   - files/datasets
-  - files/writers
   - files/encoding
   - files/storage
 

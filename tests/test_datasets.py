@@ -11,7 +11,7 @@ import rdata
 
 import cascade_nb as cn
 from cascade_nb import datasets
-from cascade_nb.files import downloads
+from cascade_nb import datasets as downloads
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import cascade_nb as cn
-from cascade_nb.files.options import CHOICES, LIMITS
+from cascade_nb.files.text import CHOICES, LIMITS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

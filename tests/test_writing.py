@@ -11,7 +11,7 @@ import pytest
 
 import cascade_nb as cn
 from cascade_nb.files.networks import read_edges
-from cascade_nb.files.writers import write_edges
+from cascade_nb.files.write import write_edges
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from cascade_nb.core.errors import InputError
 from cascade_nb.experiments.peers import compare
-from cascade_nb.files.files import atomic_write
 from cascade_nb.files.networks import read_network
 from cascade_nb.files.read import read
+from cascade_nb.files.write import atomic_write
 
 TABLE = Path(__file__).resolve().parents[1] / "nbs/experiments/results/peers.csv"
 

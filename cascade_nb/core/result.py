@@ -220,7 +220,7 @@ class Result(RankedPairs):
         fdr: float | None = None,
     ) -> None:
         """Write the edges of a cut as CSV, Parquet, xlsx, GraphML, GEXF or NetInf text, by the extension."""
-        from cascade_nb.files.writers import write_edges
+        from cascade_nb.files.write import write_edges
 
         write_edges(self.edges(top, min_probability=min_probability, fdr=fdr), path, nodes=self.nodes)
 

@@ -14,8 +14,7 @@ import pandas as pd
 from numba import njit
 from numpy.typing import NDArray
 
-from .cascades import Cascades
-from .clock import canonical_order, find_labels, label_index
+from .cascades import Cascades, canonical_order, find_labels, label_index
 from .errors import InputError, examples, warn, whole_number
 from .response import Floats, Response, ResponseLike, as_response
 

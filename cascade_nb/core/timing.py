@@ -14,8 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .cascades import Cascades, Times
-from .clock import Clock, find_labels, label_index
+from .cascades import Cascades, Clock, Times, find_labels, label_index
 from .errors import InputError, counted, examples
 
 # %% ../../nbs/core/timing.ipynb #8b7f914b
@@ -137,7 +136,7 @@ def _losses_in_words(never: int, repeats: int, late: int) -> list[str]:
     ]
     return [sentence for sentence, count in zip(sentences, (never, repeats, late), strict=True) if count]
 
-# %% ../../nbs/core/timing.ipynb #8f63c756
+# %% ../../nbs/core/timing.ipynb #ec62e67e
 def from_events(
     cascade: Any,
     node: Any,
@@ -152,6 +151,7 @@ def from_events(
     step: Span | None = None,
     clock: Clock | None = None,
     notes: Iterable[str] = (),
+    repeats: str | None = None,
 ) -> Cascades:
     """Apply the time rules to events. A time of NaN or infinity means never; dates are Unix seconds."""
     clock, moments = clock or Clock(), np.asarray(time, float)
@@ -162,7 +162,10 @@ def from_events(
     if not happened.all():
         of_cascade, of_node, moments = of_cascade[happened], of_node[happened], moments[happened]
 
-    discrete, from_zero = _rule(moments, clock, times, start)
+    if repeats not in (None, "first", "keep"):
+        raise InputError(f"--repeats must be auto, first or keep, not {repeats!r}.")
+    keep = repeats == "keep" or (repeats is None and len(titles) == 1 and len(moments) >= 5 * len(labels))
+    discrete, from_zero = _rule(moments, clock, times or ("continuous" if keep else None), start)
     has_seconds = clock.dates or 1e8 <= moments.min() <= moments.max() < 1e10
     last = moments.max() if end is None else _moment(end, clock)
     span = None if horizon is None else _span(horizon, "--horizon", has_seconds)[0]
@@ -186,7 +189,7 @@ def from_events(
     if not seen.all():
         of_cascade, of_node, elapsed = of_cascade[seen], of_node[seen], elapsed[seen]
     data = Cascades.from_codes(
-        labels, titles, of_cascade, of_node, elapsed, start=starts, window=windows, discrete=discrete
+        labels, titles, of_cascade, of_node, elapsed, start=starts, window=windows, discrete=discrete, repeats=keep
     )
     data = replace(data, clock=clock)
     losses = _losses_in_words(int((~happened).sum()), len(elapsed) - data.n_events, int((~seen).sum()))

@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..core.cascades import Cascades
-from ..core.clock import find_labels, label_index
+from ..core.cascades import Cascades, find_labels, label_index
 from ..core.delay_bins import Floats
 from ..core.errors import InputError
 from ..core.ranking import rank_order

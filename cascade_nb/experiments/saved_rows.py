@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..core.errors import InputError, examples
-from ..files.files import atomic_write, check_destination
+from ..files.write import atomic_write, check_destination
 
 # %% ../../nbs/experiments/saved_rows.ipynb #8c09a66e
 def load_rows(path: Path, columns: Mapping[str, str]) -> pd.DataFrame:

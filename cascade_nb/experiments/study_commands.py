@@ -15,7 +15,7 @@ from .benchmark import benchmark
 from .benchmark_targets import verdicts
 from .reproduce import reproduce
 from .study_figures import accuracy_table, plot_growth, sweep_figure
-from ..files.files import atomic_write
+from ..files.write import atomic_write
 from ..views.style import styled
 
 # %% ../../nbs/experiments/study_commands.ipynb #b787dd8e

@@ -18,8 +18,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ..core.errors import InputError, counted
-from .options import Options, check_limit
 from .tables import Row, Table, count_roles, find_start, note_title, text_column, tidy
+from .text import Options, check_limit
 
 # %% ../../nbs/files/delimited.ipynb #c670a441
 def lines_of(text: str) -> Iterator[str]:

@@ -14,14 +14,13 @@ from itertools import islice, takewhile
 import numpy as np
 import pandas as pd
 
-from ..core.clock import label_index
+from ..core.cascades import label_index
 from ..core.errors import InputError, examples
 from .delimited import lines_of
 from .long_tables import Events
-from .numerals import looks_like_time
-from .options import Options, check_limit
 from .tables import text_column
-from .time_column import parse_times
+from .text import Options, check_limit
+from .times import looks_like_time, parse_times
 
 # %% ../../nbs/files/lines.ipynb #20d70f22
 Line = tuple[int, str]

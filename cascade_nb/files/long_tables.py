@@ -16,11 +16,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, counted, warn
-from .numerals import MISSING, is_missing
-from .options import Options
-from .roles import FILLERS, role_of, words_of
-from .tables import Table, find_column, holds_times, is_blank
-from .time_column import Times, as_text, parse_times
+from .tables import FILLERS, Table, find_column, holds_times, is_blank, role_of, words_of
+from .text import Options
+from .times import MISSING, Times, as_text, is_missing, parse_times
 
 # %% ../../nbs/files/long_tables.ipynb #9721f98b
 ROLES = ("cascade", "node", "time")

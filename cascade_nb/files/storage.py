@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from ..core.errors import InputError
 from ..core.result import Result
 from .encoding import Arrays, decode, encode
-from .files import FilePath, atomic_write
 from .text import naming
+from .write import FilePath, atomic_write
 
 # %% ../../nbs/files/storage.ipynb #748148c8
 FORMAT, VERSION = "cascade_nb result", 1

@@ -10,14 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..core.clock import label_index
+from ..core.cascades import label_index
 from ..core.errors import InputError, examples, warn
 from .long_tables import Events
-from .numerals import looks_like_time
-from .options import Options
-from .roles import FILLERS, look_up, role_of, words_of
-from .tables import Table, find_column, holds_times, is_blank
-from .time_column import as_text, parse_times
+from .tables import FILLERS, Table, find_column, holds_times, is_blank, look_up, role_of, words_of
+from .text import Options
+from .times import as_text, looks_like_time, parse_times
 
 # %% ../../nbs/files/wide_tables.ipynb #c0848fe3
 def label_columns(table: Table, role: str) -> list[int]:

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.cascades import Cascades
-from ..core.clock import find_labels, label_index
+from ..core.cascades import Cascades, find_labels, label_index
 from ..core.errors import CascadeWarning, InputError, examples
 from ..core.result import Result
 from ..files.read import read

@@ -14,7 +14,7 @@ from typing import Any
 
 import cascade_nb as cn
 from ..core.errors import InputError, counted, warn
-from ..files.files import check_destination
+from ..files.write import check_destination
 from .arguments import READING
 
 # %% ../../nbs/views/commands.ipynb #395828fe
@@ -55,7 +55,7 @@ def _client(address: str | None) -> Iterator[Any]:
 
 
 def _fit(data: Any, arguments: Namespace) -> Any:
-    from cascade_nb.files.lists import read_degrees
+    from cascade_nb.files.read import read_degrees
 
     passed = ("response", "n_edges", "candidates", "form", "finish", "keep", "quick", "seed")
     options = {name: getattr(arguments, name) for name in passed}
@@ -76,7 +76,7 @@ def _fit(data: Any, arguments: Namespace) -> Any:
 def infer(arguments: Namespace) -> None:
     """Read, infer, and write the edges, the stored result and the report."""
     from cascade_nb.core.result import check_cut
-    from cascade_nb.files.writers import check_format, write_edges
+    from cascade_nb.files.write import check_format, write_edges
 
     def say(*lines: str) -> None:
         if lines and not arguments.quiet:
@@ -164,7 +164,7 @@ def demo(arguments: Namespace) -> None:
     """Hide the karate club's friendships, and recover them from simulated cascades."""
     from cascade_nb.core.workers import Workers
     from cascade_nb.files.networks import read_edges
-    from cascade_nb.files.writers import write_edges
+    from cascade_nb.files.write import write_edges
 
     folder = arguments.output
     folder.mkdir(parents=True, exist_ok=True)

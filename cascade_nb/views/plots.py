@@ -19,8 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..core.cascades import Cascades
-from ..core.clock import find_labels, label_index
+from ..core.cascades import Cascades, find_labels, label_index
 from ..core.errors import InputError, examples
 from ..core.response import Response, as_response
 from ..core.result import Result

@@ -13,7 +13,7 @@ import pandas as pd
 from ..core.cascades import Cascades
 from ..core.errors import counted
 from ..core.result import Result
-from ..files.files import atomic_write, check_destination
+from ..files.write import atomic_write, check_destination
 from ..trust.model_check import ModelCheck
 from ..trust.refit import chosen_edges, has_own_cut, matching_data
 from ..trust.verdict import Diagnosis, diagnose
