@@ -5,7 +5,7 @@ __all__ = ['FilePath', 'CHOICES', 'LIMITS', 'PIECE', 'MOST_COMPRESSION', 'MARKS'
            'unzip', 'unpack', 'is_file', 'load_bytes', 'naming', 'evident_encoding', 'guess_code_page',
            'is_mostly_utf8', 'decode']
 
-# %% ../../nbs/files/text.ipynb #3edc2fe1
+# %% ../../nbs/files/text.ipynb #e2d82f48
 import bz2
 import codecs
 import gzip
@@ -24,7 +24,6 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..core.errors import InputError, examples, warn
-from .write import FilePath
 
 # %% ../../nbs/files/text.ipynb #7396bc56
 FilePath = str | os.PathLike[str]
