@@ -62,14 +62,9 @@ Timestamps and fading influence:
   - inference/auto
 
 Can I trust this network?:
-  - trust/expected_errors
-  - trust/refit
-  - trust/shuffle
   - trust/held_out
   - trust/model_check
-  - trust/stability
   - trust/data_needed
-  - trust/prediction
   - trust/verdict
 
 Reference:
@@ -83,8 +78,6 @@ Inside the core:
   - core/errors
   - core/cascades
   - core/timing
-  - core/fitted
-  - core/ranking
   - core/result
   - core/workers
   - core/cluster
@@ -104,18 +97,13 @@ Inside the readers and writers:
   - files/networks
   - files/write
   - files/datasets
-  - files/encoding
   - files/storage
 
 Inside the plots, report and commands:
   - views/style
   - views/flipbook
-  - views/placement
   - views/drawing
   - views/plots
-  - views/report_charts
-  - views/report_network
-  - views/report_table
   - views/report_page
   - views/report
   - views/arguments

@@ -10,8 +10,7 @@ import pandas as pd
 
 from ..core.cascades import Cascades
 from ..core.delay_bins import Codes, Floats, Offsets, choose_knots, integral
-from ..core.ranking import pairs_to_keep, rank_order
-from ..core.result import Result
+from ..core.result import Result, pairs_to_keep, rank_order
 from ..core.workers import Workers
 from .delay_model import DelayModel
 from .pairs import Budget, build_blocks

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..core.cascades import Cascades, find_labels, label_index
 from ..core.delay_bins import Floats
 from ..core.errors import InputError
-from ..core.ranking import rank_order
+from ..core.result import rank_order
 from ..core.workers import require_memory
 from ..delay.presence import Turnout, choose_periods
 from .netinf import netinf

@@ -12,9 +12,8 @@ from scipy.special import expit
 
 from ..core.cascades import Cascades, Codes
 from ..core.errors import counted, examples
-from ..core.ranking import pairs_to_keep, rank_order
 from ..core.response import Response, Tabulated
-from ..core.result import Result
+from ..core.result import Result, pairs_to_keep, rank_order
 from ..core.workers import Workers, require_memory
 from .explore import NOTHING, Effort
 from .paces import Timeline, even_paces, fit_dynamics, lay_out, time_bins

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.special import expit
 
-from ..core.ranking import best_of_block
+from ..core.result import best_of_block
 from ..core.workers import Workers, blocks
 from .explore import Belief, Effort, explore
 from .greedy import rate_ladder

@@ -11,8 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..core.cascades import Cascades
-from ..core.ranking import ALL_PAIRS, best_of_block, rank_order
-from ..core.result import Result
+from ..core.result import ALL_PAIRS, Result, best_of_block, rank_order
 from ..core.simulate import Integers
 from ..core.workers import Workers, require_memory
 from .pairwise import Pairs, is_refined, require_room, sources_to_keep

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from ..core.cascades import Cascades
 from ..core.errors import InputError
-from ..core.ranking import best_of_block, pairs_to_keep
 from ..core.response import Floats, Response
-from ..core.result import Result
+from ..core.result import Result, best_of_block, pairs_to_keep
 from ..core.simulate import Integers
 from ..core.workers import Workers, blocks, require_memory
 from .bayes import prior_log_odds, probability

@@ -2,20 +2,23 @@
 
 # %% auto #0
 __all__ = ['PERCENTILES', 'MEASURES', 'TOLERANCE', 'SAMPLE_EVENTS', 'FEWEST_SAMPLED', 'profile', 'near_band', 'ModelCheck',
-           'model_check']
+           'model_check', 'predict']
 
-# %% ../../nbs/trust/model_check.ipynb #61dd20f4
-from dataclasses import dataclass
+# %% ../../nbs/trust/model_check.ipynb #9ef41907
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..core.cascades import Cascades
-from ..core.errors import whole_number
+from ..core.cascades import Cascades, find_labels, label_index
+from ..core.errors import CascadeWarning, InputError, examples, whole_number
 from ..core.result import Result
-from .refit import matching_data, model_of
+from ..files.read import read
+from .held_out import matching_data, model_of
 
 # %% ../../nbs/trust/model_check.ipynb #aa6bfccd
 PERCENTILES = np.arange(5, 100, 5)
@@ -83,3 +86,46 @@ def model_check(result: Result, data: Any, *, repeats: int = 19, seed: int = 0) 
     curves = pd.MultiIndex.from_product([MEASURES, PERCENTILES], names=["measure", "percentile"]).to_frame(index=False)
     agrees = near_band(observed, low, high)
     return ModelCheck(curves.assign(observed=observed, simulated=simulated, low=low, high=high, agrees=agrees))
+
+# %% ../../nbs/trust/model_check.ipynb #4a983503
+def _in_progress(result: Result, cascade: Any, steps: bool, now: Any, start: str | None) -> Cascades:
+    """One cascade over the nodes of `result`, watched until `now`."""
+    if isinstance(cascade, Mapping | pd.Series):
+        events = dict(cascade.items())
+        cascade = pd.DataFrame({"node": label_index(events), "time": list(events.values())})
+    if not isinstance(cascade, Cascades):
+        with warnings.catch_warnings():  # Many events at the last time are normal in mid-cascade.
+            warnings.filterwarnings("ignore", ".*a code for 'never'", CascadeWarning)
+            cascade = read(cascade, times="steps" if steps else "continuous", end=now, start=start)
+    elif now is not None or start is not None:
+        raise InputError("A Cascades has its own start and end. Give `start` and `end` to read instead.")
+    if cascade.n_cascades != 1:
+        raise InputError(f"Give one cascade in progress, not {cascade.n_cascades:,}.")
+    if cascade.discrete != steps:
+        kind = "times in steps" if steps else "continuous times"
+        raise InputError(f"The model was fitted to {kind}. Read the cascade with the same `step` and `times`.")
+    labels = cascade.nodes[cascade.node]
+    node = find_labels(result.nodes, labels).astype(np.int32)
+    if (node < 0).any():
+        raise InputError(f"Not nodes of the result: {examples(labels[node < 0])}. It has {examples(result.nodes)}.")
+    in_order: Cascades = replace(cascade, nodes=result.nodes, node=node[np.lexsort((node, cascade.time))])
+    return in_order
+
+# %% ../../nbs/trust/model_check.ipynb #db654d5b
+def predict(result: Result, cascade: Any, *, now: Any = None, start: str | None = None) -> pd.DataFrame:
+    """Each inactive node's `chance` of activating next in a cascade in progress, the likeliest first.
+
+    `cascade` maps nodes to their times, on the clock of the original data. It may also be a table or file with one
+    cascade, or a `Cascades`. `now` is by default the time of its last event, and `start` is as in `read`.
+
+    In steps, `chance` is for the step after `now`. In continuous time it is the chance that an activation at this
+    moment is that node's, and the column `rate` holds the node's activations per unit of time (seconds, for dates).
+    """
+    model = model_of(result, "Prediction")
+    so_far = _in_progress(result, cascade, model.discrete, now, start)
+    waiting = np.setdiff1d(np.arange(so_far.n_nodes), so_far.node)
+    chance = model.next_chance(so_far)[waiting]
+    table = pd.DataFrame({"node": result.nodes[waiting], "chance": chance})
+    if not model.discrete:
+        table = table.assign(chance=chance / (chance.sum() or 1), rate=chance)
+    return table.sort_values("chance", ascending=False, kind="stable", ignore_index=True)

@@ -14,11 +14,9 @@ from ..core.cascades import Cascades, summary_html
 from ..core.errors import InputError, counted, whole_number
 from ..core.result import Result
 from ..core.workers import thread_count
-from .data_needed import data_needed
-from .held_out import HeldOut, held_out, later_events
+from .data_needed import data_needed, stability
+from .held_out import HeldOut, chosen_edges, held_out, later_events, matching_data
 from .model_check import ModelCheck, model_check
-from .refit import chosen_edges, matching_data
-from .stability import stability
 
 # %% ../../nbs/trust/verdict.ipynb #d04a6305
 FEW_CASCADES, FEW_EVENTS = 30, 5

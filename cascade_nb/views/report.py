@@ -14,13 +14,11 @@ from ..core.cascades import Cascades
 from ..core.errors import counted
 from ..core.result import Result
 from ..files.write import atomic_write, check_destination
+from ..trust.held_out import chosen_edges, has_own_cut, matching_data
 from ..trust.model_check import ModelCheck
-from ..trust.refit import chosen_edges, has_own_cut, matching_data
 from ..trust.verdict import Diagnosis, diagnose
-from .report_charts import Series, chart, tick_text, time_unit
-from .report_network import Figure, influential, network_figure
-from .report_page import render
-from .report_table import table_data
+from .drawing import Figure, Series, chart, influential, network_figure, tick_text, time_unit
+from .report_page import render, table_data
 
 # %% ../../nbs/views/report.ipynb #456ad096
 def _response_figures(result: Result) -> list[Figure]:
