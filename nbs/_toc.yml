@@ -80,7 +80,6 @@ Inside the core:
   - core/timing
   - core/result
   - core/workers
-  - core/cluster
   - inference/infer
   - package
 

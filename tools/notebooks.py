@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 NBS = ROOT / "nbs"
 BUILD = ROOT / "_build"
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+KERNEL = {"display_name": "python3", "language": "python", "name": "python3"}
 
 
 def notebooks() -> list[Path]:
@@ -71,7 +71,9 @@ def executed(path: Path, *, reuse: bool = True) -> NotebookNode:
 
 
 def for_commit(notebook: NotebookNode) -> NotebookNode:
-    """A copy without widget state or anything particular to one machine. A widget leaves its still picture."""
+    """A copy as `nbdev-clean` would leave it, and without widget state. A widget leaves its still picture."""
+    from nbdev.clean import clean_nb
+
     from cascade_nb.views.flipbook import compact
 
     notebook = copy.deepcopy(notebook)
@@ -82,4 +84,5 @@ def for_commit(notebook: NotebookNode) -> NotebookNode:
             data.pop(WIDGET_VIEW, None)
             if "image/png" in data:
                 data["image/png"] = base64.b64encode(compact(base64.b64decode(data["image/png"]))).decode()
-    return notebook
+    clean_nb(notebook, allowed_metadata_keys=["language_info"], repair=False)
+    return nbformat.from_dict(notebook)
