@@ -73,6 +73,7 @@ Reference:
   - guide/file_formats
   - guide/performance
   - guide/glossary
+  - guide/references
 
 Inside the core:
   - core/errors
@@ -100,7 +101,6 @@ Inside the readers and writers:
 
 Inside the plots, report and commands:
   - views/style
-  - views/flipbook
   - views/drawing
   - views/plots
   - views/report_page

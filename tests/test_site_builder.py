@@ -6,7 +6,7 @@ import pytest
 from ipywidgets.embed import dependency_state
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from cascade_nb.views.flipbook import flipbook
+from cascade_nb.views.style import flipbook
 from tools.notebooks import WIDGET_VIEW
 from tools.site import SiteError, assets, contents
 from tools.site.build import build

@@ -74,7 +74,7 @@ def for_commit(notebook: NotebookNode) -> NotebookNode:
     """A copy as `nbdev-clean` would leave it, and without widget state. A widget leaves its still picture."""
     from nbdev.clean import clean_nb
 
-    from cascade_nb.views.flipbook import compact
+    from cascade_nb.views.style import compact
 
     notebook = copy.deepcopy(notebook)
     notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})

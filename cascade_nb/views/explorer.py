@@ -27,8 +27,7 @@ from ..files.networks import read_network
 from ..files.read import read
 from ..inference.infer import METHODS, infer
 from . import plots
-from .flipbook import Illustrated, png
-from .style import styled
+from .style import Illustrated, png, styled
 
 # %% ../../nbs/views/explorer.ipynb #7e9afa9f
 NETWORKS: dict[str, Callable[[], Any]] = {
