@@ -3,11 +3,30 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/package.ipynb #09f08875
+# %% ../nbs/package.ipynb #705cbe5c
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-# %% ../nbs/package.ipynb #3f099ab6
+__doc__ = """Recover who influences whom from the times at which things happen.
+
+    import cascade_nb as cn
+
+    club = cn.datasets.karate()
+    data = cn.simulate(club, "threshold", 200)    # or cn.read(your file or table)
+    result = cn.infer(data)                       # chooses a method, and needs no tuning
+    result.edges()                                # source, target and probability, best first
+    cn.report(result, data, "report.html")        # the network, and whether to believe it
+
+Reading and writing: read, read_network, write_cascades, load, datasets.
+Checking a result: diagnose, held_out, model_check, stability, data_needed, predict, accuracy, score.
+The paper's quantities: mean_field, conditional_activation, bayes_update.
+Pictures: plots, explore.
+
+Bad input raises InputError, and doubtful input gives a CascadeWarning. The subpackages are internal.
+The same is offered on the command line by `cascade-nb`.
+"""
+
+# %% ../nbs/package.ipynb #7d17091f
 _HOMES = {
     "Cascades": "core.cascades",
     "CascadeWarning": "core.errors",
@@ -33,10 +52,9 @@ _HOMES = {
     "explore": "views.explorer",
 }
 _MODULES = {"datasets": "datasets", "plots": "views.plots"}
-__all__ = [*_HOMES, *_MODULES]
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"cascade_nb.{_HOMES[name]}"), name)
     if name in _MODULES:
@@ -47,4 +65,35 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted(__all__)
+    return sorted([*_HOMES, *_MODULES])
+
+# %% ../nbs/package.ipynb #30dc90af
+if TYPE_CHECKING:
+    from cascade_nb import datasets as datasets
+    from cascade_nb.core.accuracy import accuracy as accuracy
+    from cascade_nb.core.accuracy import score as score
+    from cascade_nb.core.cascades import Cascades as Cascades
+    from cascade_nb.core.errors import CascadeWarning as CascadeWarning
+    from cascade_nb.core.errors import InputError as InputError
+    from cascade_nb.core.fading import Fading as Fading
+    from cascade_nb.core.response import Response as Response
+    from cascade_nb.core.result import Result as Result
+    from cascade_nb.core.simulate import simulate as simulate
+    from cascade_nb.files.networks import read_network as read_network
+    from cascade_nb.files.read import read as read
+    from cascade_nb.files.storage import load as load
+    from cascade_nb.files.write import write_cascades as write_cascades
+    from cascade_nb.inference.infer import infer as infer
+    from cascade_nb.trust.data_needed import data_needed as data_needed
+    from cascade_nb.trust.data_needed import stability as stability
+    from cascade_nb.trust.held_out import held_out as held_out
+    from cascade_nb.trust.model_check import model_check as model_check
+    from cascade_nb.trust.model_check import predict as predict
+    from cascade_nb.trust.verdict import diagnose as diagnose
+    from cascade_nb.views import plots as plots
+    from cascade_nb.views.explorer import explore as explore
+    from cascade_nb.views.report import report as report
+
+    __version__: str
+else:
+    __getattr__, __all__ = _load, __dir__()

@@ -2,30 +2,26 @@
 
 Start here:
   - guide/tutorial
-  - guide/own_data
-  - guide/which_method
-  - guide/state_policies
-  - views/explorer
 
-How cascades spread:
+The paper:
   - core/response
   - core/simulate
-  - core/accuracy
   - paper/mean_field
-
-The paper's methods:
   - paper/bayes
+  - paper/theoretical
+  - paper/semiempirical
+  - paper/heuristic
+  - paper/bootstrap
+  - paper/reproduced
+
+The paper refined:
+  - paper/departures
   - paper/pairwise_evidence
   - paper/pairwise_theory
   - paper/pairwise_echoes
-  - paper/theoretical
-  - paper/semiempirical
   - paper/pairwise_mutual
-  - paper/heuristic
-  - paper/bootstrap
   - paper/pairwise
-  - paper/departures
-  - paper/reproduced
+  - guide/limitations
 
 The joint method:
   - joint/likelihood
@@ -43,9 +39,8 @@ The joint method:
   - joint/schedule
   - joint/step_model
   - joint/fit
-  - guide/limitations
 
-Timestamps and fading influence:
+Delays and streams:
   - core/delay_bins
   - core/fading
   - delay/background
@@ -58,33 +53,37 @@ Timestamps and fading influence:
   - delay/priors
   - delay/rounds
   - delay/fit
-  - experiments/peers
-  - inference/auto
 
-Can I trust this network?:
+Choosing and trusting:
+  - guide/which_method
+  - inference/auto
+  - core/accuracy
   - trust/held_out
   - trust/model_check
   - trust/data_needed
   - trust/verdict
 
+Worked studies:
+  - guide/own_data
+  - guide/state_policies
+  - experiments/peers
+  - views/explorer
+
 Reference:
-  - guide/api
+  - package
   - guide/command_line
   - guide/file_formats
   - guide/performance
   - guide/glossary
   - guide/references
 
-Inside the core:
+"Appendix: the plumbing":
   - core/errors
   - core/cascades
   - core/timing
   - core/result
   - core/workers
   - inference/infer
-  - package
-
-Inside the readers and writers:
   - files/read
   - files/text
   - files/times
@@ -98,26 +97,13 @@ Inside the readers and writers:
   - files/write
   - files/datasets
   - files/storage
-
-Inside the plots, report and commands:
   - views/style
   - views/drawing
   - views/plots
   - views/report_page
   - views/report
-  - views/arguments
   - views/commands
   - views/cli
-  - experiments/study_figures
-  - experiments/study_commands
-
-Inside the experiments:
-  - experiments/saved_rows
-  - experiments/reproduce_plan
   - experiments/reproduce
-  - experiments/netinf
-  - experiments/benchmark_measure
-  - experiments/benchmark_jobs
-  - experiments/benchmark_cases
+  - experiments/measure
   - experiments/benchmark
-  - experiments/benchmark_targets

@@ -1,3 +1,4 @@
+import contextlib
 import math
 import os
 import sys
@@ -7,10 +8,10 @@ import pandas as pd
 import pytest
 
 from cascade_nb.core.errors import InputError
-from cascade_nb.experiments import benchmark_cases, benchmark_jobs
-from cascade_nb.experiments.benchmark import COLUMNS, benchmark
-from cascade_nb.experiments.benchmark_targets import verdicts
-from cascade_nb.experiments.saved_rows import load_rows
+from cascade_nb.experiments import benchmark as cases
+from cascade_nb.experiments import measure
+from cascade_nb.experiments.benchmark import COLUMNS, benchmark, verdicts
+from cascade_nb.experiments.measure import load_rows
 from cascade_nb.files.write import write_cascades
 from cascade_nb.views.cli import run
 
@@ -20,16 +21,22 @@ def in_this_process(monkeypatch):
     """Saves the start of a new Python for each job, at the price of the memory figure."""
 
     def run_job(job, folder, environment):
-        benchmark_jobs.store(job, folder / "job")
-        benchmark_jobs.serve(folder)
-        return benchmark_jobs.load(folder / "figures") | {"peak_mib": math.inf}
+        measure.store(job, folder / "job")
+        measure.serve(folder)
+        return measure.load(folder / "figures") | {"peak_mib": math.inf}
 
-    monkeypatch.setattr(benchmark_cases, "run_job", run_job)
+    def command(bench, line, environment=None):
+        with contextlib.chdir(bench.folder), contextlib.suppress(SystemExit):  # --help exits.
+            assert run(line.split()) == 0
+        return measure.Usage(1.0, 1.0, math.inf, 0, "")
+
+    monkeypatch.setattr(cases, "run_job", run_job)
+    monkeypatch.setattr(cases.Bench, "command", command)
 
 
 @pytest.fixture
 def own_files(tmp_path):
-    problem = benchmark_cases.sparse_problem(30, 100)
+    problem = cases.sparse_problem(30, 100)
     write_cascades(problem.data, tmp_path / "cascades.csv")
     pd.DataFrame(list(problem.graph.edges), columns=["source", "target"]).to_csv(tmp_path / "network.csv", index=False)
     return [str(tmp_path / "cascades.csv"), str(tmp_path / "network.csv")]
@@ -40,17 +47,26 @@ def test_a_quick_pass_gives_a_figure_for_every_target(tmp_path, capsys, in_this_
     peer = tmp_path / "netinf"
     peer.write_text(f"#!{sys.executable}\nopen('network-edge.info', 'w').write('heading\\n0/1/1/9.0/1/1\\n')\n")
     peer.chmod(0o755)
-    assert run(["benchmark", "--quick", "--netinf", str(peer), "--kronecker", *own_files, "-o", str(tmp_path)]) == 0
+    python = tmp_path / "python"
+    python.write_text(f"#!{sys.executable}\nimport numpy\nnumpy.savez('fit.npz', strength=numpy.eye(6), cost=[2, 3])\n")
+    python.chmod(0o755)
+    stream = [str(tmp_path / "stream.csv"), str(tmp_path / "synapses.csv")]
+    for table, path in zip(cases.spike_trains(6, 3000), stream, strict=True):
+        table.to_csv(path, index=False)
+    peers = ["--netinf", str(peer), "--kronecker", *own_files, "--tick", str(python), "--spikes", *stream]
+    assert run(["benchmark", "--quick", *peers, "-o", str(tmp_path)]) == 0
     figures = load_rows(tmp_path / "quick_benchmark.csv", COLUMNS)
-    assert list(figures.case.unique()) == list(benchmark_cases.CASES)
+    assert list(figures.case.unique()) == list(cases.CASES)
     assert "not measured" not in set(verdicts(figures).outcome)
     accuracy = figures.groupby(["case", "work"]).accuracy.max()
-    assert min(accuracy["kronecker", "auto"], accuracy["sparse", "delay"]) > 30  # Guessing would find 10%.
+    assert min(accuracy["kronecker", "auto"], accuracy["sparse", "10,000 nodes"]) > 30  # Guessing would find 10%.
+    assert accuracy["cluster", "one worker"] == accuracy["cluster", "two workers"] > 30
+    assert min(accuracy["spikes", "auto"], accuracy["stream", "auto"]) > 90
     assert "Targets" not in capsys.readouterr().out
 
 
 def test_compilation_is_timed_in_a_fresh_process_with_an_empty_cache(tmp_path):
-    (figures,) = benchmark_cases.compilation(benchmark_cases.Bench(tmp_path, n_jobs=1, quick=True))
+    (figures,) = cases.compilation(cases.Bench(tmp_path, n_jobs=1, quick=True))
     assert list(tmp_path.rglob("*.nbi")) and figures["peak_mib"] > 20
 
 
@@ -59,7 +75,7 @@ def test_finished_cases_outlast_a_failure_and_a_rerun_replaces_its_own_rows(tmp_
         yield {"work": "half"}
         raise InputError("out of memory")
 
-    monkeypatch.setitem(benchmark_cases.CASES, "sparse", fail)
+    monkeypatch.setitem(cases.CASES, "sparse", fail)
     with pytest.raises(InputError, match="out of memory"):
         benchmark(["products", "memory", "sparse"], tmp_path, quick=True)
     saved = load_rows(tmp_path / "quick_benchmark.csv", COLUMNS)
@@ -67,13 +83,25 @@ def test_finished_cases_outlast_a_failure_and_a_rerun_replaces_its_own_rows(tmp_
     assert list(saved.case) == list(figures.case) == ["products", "products", "memory"]
     pd.testing.assert_series_equal(figures.iloc[2], saved.iloc[2])
 
+    monkeypatch.setitem(cases.CASES, "products", fail)
+    monkeypatch.setitem(cases.CASES, "sparse", lambda bench: iter([{"work": "whole"}]))
+    resumed, _ = benchmark(["products", "sparse"], tmp_path, quick=True, resume=True)
+    assert list(resumed.case) == [*saved.case, "sparse"]
+
+
+def test_a_command_is_measured_from_start_to_exit(tmp_path):
+    bench = cases.Bench(tmp_path, n_jobs=1)
+    assert "usage: cascade-nb" in bench.command("--help").output
+    with pytest.raises(InputError, match="exit status 2"):
+        bench.command("no-such-command")
+
 
 def test_a_full_run_prints_its_targets_and_draws_the_growth(tmp_path, capsys, monkeypatch):
     rows = [
         {"work": "delay, more nodes", "cascades": 5, "seconds": 1},
         {"work": "delay, more nodes", "cascades": 50, "seconds": 20},
     ]
-    monkeypatch.setitem(benchmark_cases.CASES, "growth", lambda bench: iter(rows))
+    monkeypatch.setitem(cases.CASES, "growth", lambda bench: iter(rows))
     assert run(["benchmark", "growth", "kronecker", "-o", str(tmp_path)]) == 0
     printed, notes = capsys.readouterr()
     assert printed.split()[-2:] == ["20.00×", "missed"] and "Skipped kronecker" in notes

@@ -5,7 +5,7 @@ import pytest
 
 from cascade_nb.core.errors import InputError
 from cascade_nb.core.timing import from_events
-from cascade_nb.experiments.netinf import netinf
+from cascade_nb.experiments.peers import netinf
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-in programs are scripts with a #! line")
 

@@ -1,8 +1,14 @@
 """The notebooks are the source: their cells pass, and what is made from them is current."""
 
 import json
+import os
 import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
+import nbformat
 import pytest
 
 from tools import refresh
@@ -14,26 +20,51 @@ LAZY = {("core", "files"), ("views", "experiments")}
 each_notebook = pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.relative_to(NBS).as_posix())
 
 
+def kinds(cell):
+    return {output.output_type for output in cell.get("outputs", [])}
+
+
+def test_the_book_stays_small():
+    assert len(notebooks()) <= 80
+
+
+@pytest.mark.slow
 @each_notebook
 def test_cells_pass_without_warnings(path):
-    outputs = [output for cell in executed(path, reuse=False).cells for output in cell.get("outputs", [])]
+    fresh, stored = executed(path, reuse=False).cells, nbformat.read(path, as_version=4).cells
+    outputs = [output for cell in fresh for output in cell.get("outputs", [])]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    unlike = [new.source for new, old in zip(fresh, stored, strict=True) if kinds(new) != kinds(old)]
+    assert unlike == [], "the stored outputs are not those of a run: run `make refresh`"
 
 
 @each_notebook
-def test_stored_outputs_are_complete_small_and_portable(path):
+def test_stored_outputs_are_small_and_portable(path):
     text = path.read_text(encoding="utf-8")
     notebook = json.loads(text)
-    counts = [cell["execution_count"] for cell in notebook["cells"] if cell["cell_type"] == "code"]
-    assert counts == list(range(1, len(counts) + 1)), "run `make refresh`"
     assert "widgets" not in notebook["metadata"] and f'"{WIDGET_VIEW}":' not in text
     assert len(text) < 400_000
     assert not re.search(r"(?<![\w/+])/(home|root|tmp|work|Users)/", text)
 
 
-def test_export_is_current():
-    committed, fresh = refresh.modules(refresh.PACKAGE), refresh.fresh_export()
-    assert sorted({str(path) for path, _ in committed.items() ^ fresh.items()}) == [], "run `make refresh`"
+def test_nbdev_leaves_the_checkout_unchanged(tmp_path):
+    def contents(root):
+        files = [*root.glob("nbs/**/*.ipynb"), *root.glob("nbs/*.txt"), *root.glob("cascade_nb/**/*.py")]
+        files = [path for path in [*files, root / "pyproject.toml"] if ".ipynb_checkpoints" not in path.parts]
+        return {path.relative_to(root).as_posix(): path.read_bytes() for path in files}
+
+    copy = tmp_path / "cascade_nb"  # It starts with no modules, so that one whose notebook is gone shows up too.
+    shutil.copytree(NBS, copy / "nbs")
+    shutil.copy(ROOT / "pyproject.toml", copy)
+    away = {**os.environ, "JUPYTER_DATA_DIR": str(tmp_path / "jupyter")}  # nbdev-clean also signs the notebooks.
+    for program in ("nbdev-clean", "nbdev-export"):
+        subprocess.run([Path(sys.executable).with_name(program)], cwd=copy, env=away, check=True)
+    assert sorted({name for name, _ in contents(ROOT).items() ^ contents(copy).items()}) == [], "run `make refresh`"
+
+
+def test_every_kernel_can_do_without_a_cache():
+    cached = [str(path) for path, text in refresh.modules(refresh.PACKAGE).items() if b"cache=True" in text]
+    assert cached == [str(Path("core/workers.py"))], "use cascade_nb.core.workers.kernel"
 
 
 def test_readme_is_current():

@@ -149,7 +149,7 @@ def test_a_bad_formula_would_be_noticed(formula, tab, address):
 
 
 @pytest.mark.browser
-@pytest.mark.parametrize(("query", "name"), [("survival factor", "paper/mean_field"), ("plot_network", "guide/api")])
+@pytest.mark.parametrize(("query", "name"), [("survival factor", "paper/mean_field"), ("plot_network", "package")])
 def test_search_finds_prose_and_reference(query, name, tab, address):
     tab.goto(f"{address}search.html?q={query}")
     expect(tab.locator(f"#search-results a[href*='{name}.html']").first).to_be_visible(timeout=PATIENCE)

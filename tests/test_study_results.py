@@ -7,17 +7,15 @@ import pandas as pd
 import pytest
 
 from cascade_nb.experiments import reproduce as study
-from cascade_nb.experiments import reproduce_plan as plan
-from cascade_nb.experiments.benchmark import COLUMNS
-from cascade_nb.experiments.benchmark_targets import verdicts
-from cascade_nb.experiments.saved_rows import load_rows
+from cascade_nb.experiments.benchmark import COLUMNS, verdicts
+from cascade_nb.experiments.measure import load_rows
 
 RESULTS = Path(__file__).resolve().parents[1] / "nbs"
 
 
-@pytest.mark.parametrize("part", plan.PARTS)
+@pytest.mark.parametrize("part", study.PARTS)
 def test_the_committed_summaries_cover_the_plan_and_follow_from_the_runs(part):
-    runs, cells = load_rows(RESULTS / "paper/results/runs.csv", study.RUN_COLUMNS), plan.PARTS[part]
+    runs, cells = load_rows(RESULTS / "paper/results/runs.csv", study.RUN_COLUMNS), study.PARTS[part]
     done = set(runs[study.RUN_KEY[:4]].itertuples(index=False, name=None))
     assert {(*astuple(cell.experiment), method) for cell in cells for method in study.METHODS} <= done
     assert (
@@ -30,7 +28,7 @@ def test_the_committed_runs_are_what_the_code_gives_today():
     runs = load_rows(RESULTS / "paper/results/runs.csv", study.RUN_COLUMNS).query(
         "network == 'karate' and cascades == 200 and seed == 0"
     )
-    fresh = pd.DataFrame(study.run_experiment(plan.Experiment("karate", "threshold", 200), runs.method, seed=0))
+    fresh = pd.DataFrame(study.run_experiment(study.Experiment("karate", "threshold", 200), runs.method, seed=0))
     # Rounding differs between processors, and can move an edge or two.
     assert len(fresh) == len(study.METHODS)
     assert fresh.accuracy.tolist() == pytest.approx(runs.accuracy.tolist(), abs=2)

@@ -4,6 +4,7 @@ import base64
 import copy
 import hashlib
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -70,19 +71,28 @@ def executed(path: Path, *, reuse: bool = True) -> NotebookNode:
     return notebook
 
 
-def for_commit(notebook: NotebookNode) -> NotebookNode:
-    """A copy as `nbdev-clean` would leave it, and without widget state. A widget leaves its still picture."""
+def cleaned(notebook: NotebookNode) -> NotebookNode:
+    """A copy as `nbdev-clean` would leave it, with code that the site folds also folded in JupyterLab."""
     from nbdev.clean import clean_nb
-
-    from cascade_nb.views.style import compact
 
     notebook = copy.deepcopy(notebook)
     notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})
+    for cell in notebook.cells:
+        folded = cell.cell_type == "code" and re.search(r"(?m)^#\| (code-fold: true|hide$)", cell.source)
+        cell.metadata = {"jupyter": {"source_hidden": True}} if folded else {}
+    clean_nb(notebook, allowed_metadata_keys=["language_info"], allowed_cell_metadata_keys=["jupyter"], repair=False)
+    return nbformat.from_dict(notebook)
+
+
+def for_commit(notebook: NotebookNode) -> NotebookNode:
+    """A clean copy without widget state. A widget leaves its still picture."""
+    from cascade_nb.views.style import compact
+
+    notebook = cleaned(notebook)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             data = output.get("data", {})
             data.pop(WIDGET_VIEW, None)
             if "image/png" in data:
                 data["image/png"] = base64.b64encode(compact(base64.b64decode(data["image/png"]))).decode()
-    clean_nb(notebook, allowed_metadata_keys=["language_info"], repair=False)
-    return nbformat.from_dict(notebook)
+    return notebook

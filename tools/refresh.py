@@ -16,7 +16,7 @@ from pathlib import Path
 import nbformat
 from nbconvert import MarkdownExporter
 
-from tools.notebooks import NBS, ROOT, executed, for_commit, notebooks
+from tools.notebooks import NBS, ROOT, cleaned, executed, for_commit, notebooks
 
 PACKAGE = ROOT / "cascade_nb"
 
@@ -57,7 +57,10 @@ def import_graph(package: dict[Path, bytes]) -> dict[str, set[tuple[str, bool]]]
 
 def drop_stale_kernels(package: dict[Path, bytes], changed: set[str]) -> None:
     """numba does not notice when a kernel's callee in another file changes, so importers lose their kernels too."""
-    graph, stale = import_graph(package), {module_name(path) for path, text in package.items() if b"njit" in text}
+    graph, stale = (
+        import_graph(package),
+        {module_name(path) for path, text in package.items() if re.search(rb"@(kernel|njit)", text)},
+    )
     stale &= changed
     while more := {name for name, imports in graph.items() if {other for other, _ in imports} & stale} - stale:
         stale |= more
@@ -103,8 +106,10 @@ def store_outputs(path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("notebooks", nargs="*", type=Path, help="the notebooks to run (default: all)")
-    parser.add_argument("--no-run", action="store_true", help="only export and write the README")
+    parser.add_argument("--no-run", action="store_true", help="only clean, export and write the README")
     arguments = parser.parse_args()
+    for path in notebooks():
+        nbformat.write(cleaned(nbformat.read(path, as_version=4)), path)
     export()
     if not arguments.no_run:
         with ProcessPoolExecutor(2) as pool:

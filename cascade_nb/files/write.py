@@ -6,17 +6,19 @@ __all__ = ['TABLE_FORMATS', 'ALIASES', 'CONTROL', 'SHEET_ROWS', 'SHEET_COLUMNS',
            'long_frame', 'event_times', 'wide_frame', 'write_netinf', 'cascade_format', 'write_cascades',
            'check_format', 'write_graph', 'write_netinf_edges', 'write_edges']
 
-# %% ../../nbs/files/write.ipynb #e4446633
+# %% ../../nbs/files/write.ipynb #20a98aa9
 import gzip
+import io
 import os
 import re
 import shutil
 import sys
 import tempfile
 from collections.abc import Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
+from stat import S_ISREG
 from typing import IO, Any
 
 import numpy as np
@@ -28,15 +30,33 @@ from ..core.timing import USUAL_STEPS
 from .text import FilePath, check_limit
 from .times import as_text, from_numbers, to_seconds
 
-# %% ../../nbs/files/write.ipynb #78d81e9f
-def check_destination(path: FilePath, inputs: Iterable[FilePath | None] = ()) -> None:
-    """Raise `InputError` unless `path` can be written without harming one of `inputs`."""
+# %% ../../nbs/files/write.ipynb #e828560c
+def _is_input(destination: Path | IO[str], inputs: Iterable[FilePath | None]) -> bool:
+    """Whether a path or stream is a regular file that is also read: by any name, as "-", or in a folder of arrays."""
+    sources: list[Path | IO[str]] = []
+    for name in filter(None, inputs):
+        source = Path(name).expanduser()
+        sources += [sys.stdin] if str(name) == "-" else [source, *source.glob("*.npy")]
+    for other in sources:
+        with suppress(OSError, ValueError):  # It does not exist, or is a stream with no file behind it.
+            first, second = (os.stat(end if isinstance(end, Path) else end.fileno()) for end in (destination, other))
+            if S_ISREG(first.st_mode) and os.path.samestat(first, second):
+                return True
+    return False
+
+
+def check_destination(path: FilePath | None, inputs: Iterable[FilePath | None] = ()) -> None:
+    """Raise `InputError` unless `path`, or standard output for None, can be written without harming `inputs`."""
+    if path is None:
+        if _is_input(sys.stdout, inputs):
+            raise InputError("Standard output goes to an input of this run. Send it to another file.")
+        return
     target = Path(path).expanduser()
     try:
         if target.is_dir():
             raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
         if target.exists():
-            if any(name and os.path.exists(name) and target.samefile(name) for name in inputs):
+            if _is_input(target, inputs):
                 raise InputError(f"Cannot write {path}: it is an input of this run. Choose another name.")
             if not os.access(target, os.W_OK):
                 raise InputError(f"Cannot write {path}: it is read-only. Choose another name.")
@@ -72,7 +92,7 @@ def atomic_write(path: FilePath) -> Iterator[Path]:
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from error
 
-# %% ../../nbs/files/write.ipynb #aca6d15a
+# %% ../../nbs/files/write.ipynb #ab077b07
 TABLE_FORMATS = ("csv", "tsv", "xlsx", "parquet")
 ALIASES = {"": "csv", "tab": "tsv", "pq": "parquet", "netinf": "txt"}
 
@@ -91,7 +111,15 @@ def format_of(path: FilePath | None, allowed: tuple[str, ...]) -> str:
 def text_output(path: FilePath | None) -> Iterator[IO[str]]:
     """A stream to a file that is written whole or not at all, or to standard output for None or "-"."""
     if path is None or path == "-":
-        yield sys.stdout
+        if sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+            yield sys.stdout
+            return
+        sys.stdout.flush()  # A pipe gets the bytes that a file would, whatever the console's code page.
+        piped = io.TextIOWrapper(sys.stdout.buffer, encoding="utf-8", newline="")
+        try:
+            yield piped
+        finally:
+            piped.detach()
         return
     with atomic_write(path) as draft:
         opener: Any = gzip.open if draft.suffix.lower() == ".gz" else open

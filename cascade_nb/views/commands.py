@@ -15,7 +15,7 @@ from typing import Any
 import cascade_nb as cn
 from ..core.errors import InputError, counted, warn
 from ..files.write import check_destination
-from .arguments import READING
+from .cli import READING
 
 # %% ../../nbs/views/commands.ipynb #395828fe
 def _read(arguments: Namespace) -> Any:
@@ -27,7 +27,7 @@ def inspect(arguments: Namespace) -> None:
     data = _read(arguments)
     print(json.dumps(data.summary(), indent=2) if arguments.json else data.describe())
 
-# %% ../../nbs/views/commands.ipynb #377d2adf
+# %% ../../nbs/views/commands.ipynb #1bbb5493
 def _check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Any]) -> None:
     paths, inputs = [path for path in outputs if path is not None], list(inputs)
     for position, path in enumerate(paths):
@@ -57,8 +57,19 @@ def _client(address: str | None) -> Iterator[Any]:
 def _fit(data: Any, arguments: Namespace) -> Any:
     from cascade_nb.files.read import read_degrees
 
-    passed = ("response", "n_edges", "candidates", "form", "finish", "keep", "quick", "seed")
-    options = {name: getattr(arguments, name) for name in passed}
+    passed = (
+        "response",
+        "n_edges",
+        "candidates",
+        "node_features",
+        "pair_features",
+        "form",
+        "finish",
+        "keep",
+        "quick",
+        "seed",
+    )
+    options = {name: value for name in passed if (value := getattr(arguments, name)) is not None}
     degrees = None if arguments.in_degrees is None else read_degrees(arguments.in_degrees)
     progress = False if arguments.quiet else None
     with _client(arguments.scheduler) as client:
@@ -72,7 +83,7 @@ def _fit(data: Any, arguments: Namespace) -> Any:
             **options,
         )
 
-# %% ../../nbs/views/commands.ipynb #a48713b3
+# %% ../../nbs/views/commands.ipynb #78da9e4a
 def infer(arguments: Namespace) -> None:
     """Read, infer, and write the edges, the stored result and the report."""
     from cascade_nb.core.result import check_cut
@@ -86,6 +97,8 @@ def infer(arguments: Namespace) -> None:
     check_cut(arguments.method, arguments.n_edges, **cut)
     check_format(arguments.output)
     inputs = [arguments.file, arguments.nodes, arguments.in_degrees, arguments.candidates]
+    inputs += [arguments.node_features, arguments.pair_features]
+    check_destination(arguments.output, inputs)
     _check_outputs([arguments.output, arguments.save, arguments.report], inputs)
 
     data = _read(arguments)
@@ -108,7 +121,7 @@ def infer(arguments: Namespace) -> None:
         warn(warning)
     say(*(f"Wrote {path}" for path in (arguments.output, arguments.save, arguments.report) if path))
 
-# %% ../../nbs/views/commands.ipynb #05ede04e
+# %% ../../nbs/views/commands.ipynb #5527c6fd
 def _network(name: str, undirected: bool) -> Any:
     """The network in a file, or the karate club if no file has that name."""
     if name == "karate" and not Path(name).exists():
@@ -122,7 +135,7 @@ def simulate(arguments: Namespace) -> None:
     from cascade_nb.files.write import cascade_format
 
     cascade_format(arguments.output, arguments.layout)
-    _check_outputs([arguments.output], [arguments.network])
+    check_destination(arguments.output, [arguments.network])
     response = parse_fading(arguments.response) if arguments.response.startswith("fading") else arguments.response
     seeds = None if arguments.seed_nodes is None else arguments.seed_nodes.split(",")
     graph = _network(arguments.network, arguments.undirected)
@@ -156,7 +169,7 @@ def score(arguments: Namespace) -> None:
     scores = cn.score(found, _network(arguments.truth, arguments.undirected))
     print(json.dumps(scores, indent=2) if arguments.json else _scores_in_words(scores))
 
-# %% ../../nbs/views/commands.ipynb #4d8109ee
+# %% ../../nbs/views/commands.ipynb #f21b337b
 DEMO_CASCADES = 200
 
 
@@ -190,7 +203,7 @@ def demo(arguments: Namespace) -> None:
 
 def reproduce(arguments: Namespace) -> None:
     """Rerun the paper's tables and figures."""
-    from cascade_nb.experiments.study_commands import run_reproduce
+    from cascade_nb.experiments.reproduce import run_reproduce
 
     methods = arguments.methods.split(",") if arguments.methods else ()
     options = {"output": arguments.output, "quick": arguments.quick, "n_jobs": arguments.jobs}
@@ -199,7 +212,8 @@ def reproduce(arguments: Namespace) -> None:
 
 def benchmark(arguments: Namespace) -> None:
     """Measure time, memory and accuracy."""
-    from cascade_nb.experiments.study_commands import run_benchmark
+    from cascade_nb.experiments.benchmark import run_benchmark
 
     options = {"output": arguments.output, "quick": arguments.quick, "n_jobs": arguments.jobs}
-    run_benchmark(arguments.cases, netinf=arguments.netinf, kronecker=arguments.kronecker, **options)
+    options |= {name: getattr(arguments, name) for name in ("resume", "netinf", "kronecker", "tick", "spikes")}
+    run_benchmark(arguments.cases, **options)

@@ -62,7 +62,7 @@ def simulated_trial(truth: "nx.DiGraph[Any]", response: str, n_cascades: int, me
     result = infer(data, method, seed=seed, progress=False, **{name: known[name] for name in needs})
     return Trial(data, result, truth, None if response == FADING else response)
 
-# %% ../../nbs/views/explorer.ipynb #11fb1e43
+# %% ../../nbs/views/explorer.ipynb #a5fc8c93
 def draw(trial: Trial, min_probability: float) -> Figure:
     """The trial's picture. The probability cut applies to methods that were not told the number of edges."""
     result = trial.result
@@ -73,7 +73,7 @@ def draw(trial: Trial, min_probability: float) -> Figure:
         plots.plot_network(result.graph(min_probability=cut), truth=trial.truth, ax=panels["a"])
         if result.kernel is not None and len(result.kernel):
             plots.plot_kernel(result, ax=panels["b"])
-        elif result.calibrated and result.response is not None:
+        elif result.model is not None and result.response is not None:
             plots.plot_response(result, truth=trial.response, ax=panels["b"])
         else:
             panels["b"].set_axis_off()
@@ -173,7 +173,7 @@ class Explorer(Controls):
             self.network.observe(self._rerun, "value")
             self._rerun()
 
-# %% ../../nbs/views/explorer.ipynb #19f9c6cd
+# %% ../../nbs/views/explorer.ipynb #fcd918cf
 def read_upload(name: str, content: bytes) -> Cascades:
     """Read the cascades in an uploaded file."""
     with tempfile.TemporaryDirectory() as folder:
@@ -193,7 +193,19 @@ def explore(data: Any = None, *, network: Any = None) -> Explorer:
         data: Cascades to open with: anything that `read` takes, or what it returns.
         network: A network of your own to simulate on: anything that `read_network` takes.
 
-    The panel's `result` attribute holds the `Result` on show.
+    Returns:
+        The panel, which shows as the last line of a cell. Its `result` attribute holds the `Result` on show.
+
+    Raises:
+        InputError: If `data` or `network` cannot be read. Later faults are shown in the panel.
+
+    Example:
+        >>> import cascade_nb as cn
+        >>> panel = cn.explore(network=[("Ada", "Bo"), ("Bo", "Cy")])
+        >>> sorted(panel.result.nodes)
+        ['Ada', 'Bo', 'Cy']
+
+    Derivation: nbs/views/explorer.ipynb
     """
     sources: dict[str, Any] = {}
     if data is not None:
