@@ -53,6 +53,9 @@ Delays and streams:
   - delay/priors
   - delay/rounds
   - delay/fit
+  - delay/stream_model
+  - delay/stream_evidence
+  - delay/stream_fit
 
 Choosing and trusting:
   - guide/which_method

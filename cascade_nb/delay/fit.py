@@ -4,7 +4,7 @@
 __all__ = ['FAINTEST', 'ROUNDS', 'FEWER_ROUNDS', 'QUICK_BUDGET', 'fitted_model', 'source_table', 'edge_columns',
            'best_for_each_target', 'fit_notes', 'report', 'report_no_edges', 'delay']
 
-# %% ../../nbs/delay/fit.ipynb #99b0ac4f
+# %% ../../nbs/delay/fit.ipynb #dd6aacd3
 import numpy as np
 import pandas as pd
 
@@ -17,6 +17,7 @@ from .pairs import Budget, build_blocks
 from .popularity import BackgroundFit
 from .presence import Turnout, choose_periods, independent_share
 from .rounds import EdgeFit, settle
+from .stream_fit import fit_stream
 
 # %% ../../nbs/delay/fit.ipynb #032a6bf4
 FAINTEST = 1e-3
@@ -108,7 +109,7 @@ def report_no_edges(background: BackgroundFit, knots: Floats, n_edges: int | Non
         model=model, density=0.0, tables={"sources": source_table(data, background, None)}, notes=notes,
     )  # fmt: skip
 
-# %% ../../nbs/delay/fit.ipynb #ad0b522c
+# %% ../../nbs/delay/fit.ipynb #d425ea1e
 ROUNDS, FEWER_ROUNDS = 30, 12
 QUICK_BUDGET = Budget(edges=500_000, meetings=2_000_000)
 
@@ -123,6 +124,10 @@ def delay(
     the only edges allowed. `keep` bounds the sources listed for each target. `quick` gives a rougher, faster fit.
     Time and memory grow with the pairs of events that share a cascade, up to a fixed budget.
     """
+    if data.repeats:
+        return fit_stream(
+            data, n_edges=n_edges, candidates=candidates, keep=keep, seed=seed, workers=workers, quick=quick
+        )
     workers, keep = workers or Workers(), pairs_to_keep(data.n_nodes, keep)
     knots, turnout = choose_knots(data), Turnout.of(data, choose_periods(data, 24))
     blocks, left_out = build_blocks(

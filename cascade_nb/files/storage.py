@@ -27,7 +27,7 @@ from ..core.result import Result
 from .text import naming
 from .write import FilePath, atomic_write
 
-# %% ../../nbs/files/storage.ipynb #1b44709f
+# %% ../../nbs/files/storage.ipynb #86ba9249
 Arrays = list[NDArray[Any]]
 
 SCALARS: dict[str, tuple[type, Callable[[Any], str], Callable[[str], Any]]] = {  # the type, to text, from text
@@ -46,6 +46,7 @@ CLASSES = {  # the module that holds each
     "Tabulated": "core.response",
     "StepModel": "joint.step_model",
     "DelayModel": "delay.delay_model",
+    "StreamModel": "delay.stream_model",
 }
 
 # %% ../../nbs/files/storage.ipynb #d41c983f
