@@ -26,7 +26,7 @@ Bad input raises InputError, and doubtful input gives a CascadeWarning. The subp
 The same is offered on the command line by `cascade-nb`.
 """
 
-# %% ../nbs/package.ipynb #7d17091f
+# %% ../nbs/package.ipynb #78cfc8ca
 _HOMES = {
     "Cascades": "core.cascades",
     "CascadeWarning": "core.errors",
@@ -37,6 +37,9 @@ _HOMES = {
     "Fading": "core.fading",
     "Response": "core.response",
     "simulate": "core.simulate",
+    "mean_field": "paper.mean_field",
+    "conditional_activation": "paper.theoretical",
+    "bayes_update": "paper.bayes",
     "Result": "core.result",
     "accuracy": "core.accuracy",
     "score": "core.accuracy",
@@ -67,7 +70,7 @@ def _load(name: str) -> Any:
 def __dir__() -> list[str]:
     return sorted([*_HOMES, *_MODULES])
 
-# %% ../nbs/package.ipynb #30dc90af
+# %% ../nbs/package.ipynb #50392599
 if TYPE_CHECKING:
     from cascade_nb import datasets as datasets
     from cascade_nb.core.accuracy import accuracy as accuracy
@@ -84,6 +87,9 @@ if TYPE_CHECKING:
     from cascade_nb.files.storage import load as load
     from cascade_nb.files.write import write_cascades as write_cascades
     from cascade_nb.inference.infer import infer as infer
+    from cascade_nb.paper.bayes import bayes_update as bayes_update
+    from cascade_nb.paper.mean_field import mean_field as mean_field
+    from cascade_nb.paper.theoretical import conditional_activation as conditional_activation
     from cascade_nb.trust.data_needed import data_needed as data_needed
     from cascade_nb.trust.data_needed import stability as stability
     from cascade_nb.trust.held_out import held_out as held_out

@@ -5,23 +5,19 @@ Start here:
 
 The paper:
   - core/response
-  - core/simulate
   - paper/mean_field
   - paper/bayes
   - paper/theoretical
   - paper/semiempirical
   - paper/heuristic
-  - paper/bootstrap
   - paper/reproduced
 
 The paper refined:
   - paper/departures
-  - paper/pairwise_evidence
-  - paper/pairwise_theory
-  - paper/pairwise_echoes
-  - paper/pairwise_mutual
-  - paper/pairwise
-  - guide/limitations
+  - paper/refined_theory
+  - paper/echoes
+  - paper/scoring
+  - core/simulate
 
 The joint method:
   - joint/likelihood

@@ -4,19 +4,19 @@
 __all__ = ['Integers', 'BATCH_EVENTS', 'MAX_CASCADES', 'MAX_EVENTS', 'Network', 'spread', 'draw_seeds', 'choose_seeds', 'Process',
            'simulate']
 
-# %% ../../nbs/core/simulate.ipynb #c3536c79
+# %% ../../nbs/core/simulate.ipynb #21a4c74e
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import NDArray
 
-from .cascades import Cascades, canonical_order, find_labels, label_index
+from .cascades import Cascades, Codes, Floats, canonical_order, find_labels, label_index
 from .errors import InputError, examples, warn, whole_number
-from .response import Floats, Response, ResponseLike, as_response
+from .response import Response, ResponseLike, as_response
+from .workers import kernel
 
 # %% ../../nbs/core/simulate.ipynb #709b5a3f
 Integers = NDArray[np.int64]
@@ -58,7 +58,7 @@ class Network:
         """The number of providers of each node."""
         return np.bincount(self.target, minlength=len(self.nodes))
 
-# %% ../../nbs/core/simulate.ipynb #bbbca9f9
+# %% ../../nbs/core/simulate.ipynb #383689db
 def _pressures(in_degrees: Integers, response: Response) -> tuple[Floats, Integers]:
     """Return -log(1 - f(m/k)) for every k that occurs and every m, and the place of each node's m = 0."""
     degrees, which = np.unique(in_degrees, return_inverse=True)
@@ -67,7 +67,7 @@ def _pressures(in_degrees: Integers, response: Response) -> tuple[Floats, Intege
     return pressure, (np.cumsum(degrees + 1) - (degrees + 1))[which]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _steps_to_next(waiting: Integers, patience: Floats, pressure: Floats, cursor: Integers) -> float:
     """How long until some waiting node runs out of patience; infinite if none ever will."""
     soonest = np.inf
@@ -76,12 +76,12 @@ def _steps_to_next(waiting: Integers, patience: Floats, pressure: Floats, cursor
             soonest = min(soonest, patience[j] / pressure[cursor[j]])
     return max(1.0, float(np.ceil(soonest)))
 
-# %% ../../nbs/core/simulate.ipynb #aa114110
-@njit(cache=True, nogil=True)
+# %% ../../nbs/core/simulate.ipynb #721c6eb4
+@kernel
 def _run(
     follower_start: Integers, followers: Integers, pressure: Floats, at_rest: Integers,
     seed_start: Integers, seeds: Integers, horizon: float, rng: np.random.Generator, room: int,
-) -> tuple[Integers, NDArray[np.int32], Floats]:  # fmt: skip
+) -> tuple[Integers, Codes, Floats]:  # fmt: skip
     """Run cascades until they are done or have filled `room` events. Return where each ends, and the events."""
     n_nodes = len(at_rest)
     node, time = np.empty(room + n_nodes, np.int32), np.empty(room + n_nodes)
@@ -188,7 +188,7 @@ def choose_seeds(
     chosen = np.unique(found).astype(np.int64)
     return np.arange(n_cascades + 1) * len(chosen), np.tile(chosen, n_cascades)
 
-# %% ../../nbs/core/simulate.ipynb #76951236
+# %% ../../nbs/core/simulate.ipynb #20e77e7b
 @runtime_checkable
 class Process(Protocol):
     """A spreading process that simulates itself."""
@@ -206,13 +206,34 @@ def simulate(
     horizon: float | None = None,
     seed_nodes: Iterable[Hashable] | int | None = None,
 ) -> Cascades:
-    """Simulate cascades on a networkx graph, a network file or a list of (source, target) pairs.
+    """Simulate cascades on a network.
 
     At each step an inactive node activates with probability `response(m / k)`, where m of its k providers were
-    active the step before. `response` is a name such as "threshold" or any function on [0, 1]; a `Fading` model
-    gives timestamps instead. An undirected edge runs both ways. `seed_nodes` are active at time 0: a list of
-    nodes, or a number of them to draw for each cascade. A cascade ends at `horizon`, or when nothing more can
-    activate. The same `seed` gives the same cascades. Time grows with the nodes and edges that cascades reach.
+    active the step before. Time grows with the nodes and edges that cascades reach.
+
+    Args:
+        graph: A networkx graph, a network file or a list of (source, target) pairs. An undirected edge runs both ways.
+        response: A name such as `threshold` or `linear`, or any function on [0, 1]. A `Fading` model gives
+            timestamps in place of steps.
+        n_cascades: How many cascades to run.
+        seed: Fixes the random numbers: the same seed gives the same cascades.
+        horizon: The last time watched. By default a cascade runs until nothing more can activate.
+        seed_nodes: The nodes active at time 0: a list of them, or a number to draw afresh for each cascade.
+
+    Returns:
+        The cascades, with the graph's node labels.
+
+    Raises:
+        InputError: If the graph is empty, a seed node is not in it, the response is not a probability, no cascade
+            can start, or the events would be too many to hold.
+
+    Example:
+        >>> import cascade_nb as cn
+        >>> data = cn.simulate([("Ada", "Bo"), ("Bo", "Cy")], lambda x: x, 1, seed_nodes=["Ada"])
+        >>> data.to_frame()[["node", "time"]].to_numpy().tolist()
+        [['Ada', 0], ['Bo', 1], ['Cy', 2]]
+
+    Derivation: nbs/core/simulate.ipynb
     """
     n_cascades, seed = whole_number(n_cascades, "n_cascades (--cascades)", 1), whole_number(seed, "seed (--seed)")
     if n_cascades > MAX_CASCADES:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['METHODS', 'WANTED', 'Method', 'infer']
 
-# %% ../../nbs/inference/infer.ipynb #10d29ff2
+# %% ../../nbs/inference/infer.ipynb #010cf223
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from importlib import import_module
@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 
 from ..core.cascades import Cascades
 from ..core.errors import InputError, warn, whole_number
-from ..core.response import Response, as_response
+from ..core.response import Response, as_response, checked_degrees
 from ..core.result import Result
 from ..core.workers import Workers
 from ..files.read import read
 from .auto import choose
 
-# %% ../../nbs/inference/infer.ipynb #7f576b36
+# %% ../../nbs/inference/infer.ipynb #6b871ba7
 class Method(NamedTuple):
     """Where a method lives, the arguments that it needs, and those that it can also use."""
 
@@ -34,10 +34,10 @@ class Method(NamedTuple):
 METHODS = {
     "joint": Method("joint.fit", (), ("response", "in_degrees", "n_edges", "candidates", "quick")),
     "delay": Method("delay.fit", (), ("n_edges", "candidates", "quick")),
-    "theoretical": Method("paper.theoretical", ("response", "in_degrees"), ("n_edges", "form")),
+    "theoretical": Method("paper.refined_theory", ("response", "in_degrees"), ("n_edges", "form")),
     "semiempirical": Method("paper.semiempirical", ("response", "in_degrees"), ("n_edges", "form")),
     "heuristic": Method("paper.heuristic", (), ("n_edges", "form")),
-    "bootstrap": Method("paper.bootstrap", ("response", "n_edges"), ("finish", "form")),
+    "bootstrap": Method("paper.heuristic", ("response", "n_edges"), ("finish", "form")),
 }
 WANTED = {
     "response": "the response function f: give response (--response), such as 'threshold' or 'linear'",
@@ -58,22 +58,7 @@ def _usable(method: str, told: dict[str, Any]) -> dict[str, Any]:
         warn(f"The {method} method does not use {' or '.join(unused)}.")
     return {name: value for name, value in told.items() if name not in unused}
 
-# %% ../../nbs/inference/infer.ipynb #ac1ae05a
-def _checked_degrees(in_degrees: Iterable[int], n_nodes: int) -> NDArray[np.int64]:
-    try:
-        degrees = np.array(list(in_degrees.values() if isinstance(in_degrees, dict) else in_degrees), float)
-    except (TypeError, ValueError):
-        degrees = np.empty(0)
-    if degrees.ndim != 1 or not degrees.size:
-        raise InputError("in_degrees must be a list of numbers, such as [k for _, k in graph.in_degree()].")
-    wrong = degrees[(degrees != np.floor(degrees)) | (degrees < 0) | (degrees >= n_nodes)]
-    if wrong.size:
-        raise InputError(
-            f"With {n_nodes:,} nodes an in-degree is a whole number from 0 to {n_nodes - 1:,}, not {wrong[0]:g}."
-        )
-    return np.sort(degrees).astype(np.int64)
-
-
+# %% ../../nbs/inference/infer.ipynb #d7b61a08
 def _checked_edge_count(n_edges: int | None, degrees: NDArray[np.int64] | None, n_nodes: int) -> int | None:
     if n_edges is None:
         return None if degrees is None else round(float(degrees.mean()) * n_nodes)
@@ -101,7 +86,7 @@ def _candidate_codes(candidates: Any, data: Cascades) -> NDArray[np.int32]:
     codes = np.unique(np.column_stack([data.locate(sources), data.locate(targets)]), axis=0)
     return np.ascontiguousarray(codes[codes[:, 0] != codes[:, 1]], np.int32)
 
-# %% ../../nbs/inference/infer.ipynb #5b23ceb7
+# %% ../../nbs/inference/infer.ipynb #e6a6e5eb
 def infer(
     data: Any,
     method: str = "auto",
@@ -143,7 +128,7 @@ def infer(
     data = read(data)
     if data.n_nodes < 2 or not data.n_events:
         raise InputError(f"A network needs two nodes or more and an event, but the data is {data!r}.")
-    degrees = None if in_degrees is None else _checked_degrees(in_degrees, data.n_nodes)
+    degrees = None if in_degrees is None else checked_degrees(in_degrees, data.n_nodes)
     arguments = {
         "response": None if response is None else as_response(response),
         "in_degrees": degrees,

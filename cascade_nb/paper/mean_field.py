@@ -3,14 +3,20 @@
 # %% auto #0
 __all__ = ['binomial_average', 'mean_field']
 
-# %% ../../nbs/paper/mean_field.ipynb #20e9155a
+# %% ../../nbs/paper/mean_field.ipynb #bc1278d7
+from collections.abc import Iterable
+
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, xlog1py, xlogy
 
-from ..core.response import Floats, Response
+from ..core.cascades import Floats
+from ..core.errors import InputError, whole_number
+from ..core.response import ResponseLike, as_response, checked_degrees
+from ..core.workers import require_memory
 
-# %% ../../nbs/paper/mean_field.ipynb #c0769ec5
+# %% ../../nbs/paper/mean_field.ipynb #1544af4e
 def binomial_average(values: Floats, active: ArrayLike) -> Floats:
     """Average `values[m]` over m, the number active among len(values) - 1 nodes that each are with chance `active`."""
     k = len(values) - 1
@@ -18,14 +24,45 @@ def binomial_average(values: Floats, active: ArrayLike) -> Floats:
     log_chance = gammaln(k + 1) - gammaln(m + 1) - gammaln(k - m + 1) + xlogy(m, share) + xlog1py(k - m, -share)
     return np.asarray((np.exp(log_chance) * values).sum(axis=-1))
 
-# %% ../../nbs/paper/mean_field.ipynb #c6a1b96a
-def mean_field(response: Response, in_degrees: ArrayLike, n_steps: int) -> tuple[Floats, Floats]:
-    """Predict D(t) and Q(t), the shares of nodes that activate at and by step t, for t = 0, ..., n_steps."""
-    degrees, counts = np.unique(np.asarray(in_degrees), return_counts=True)
-    gamma, tables = counts / counts.sum(), [response.table(k) for k in degrees]
-    surviving, active = np.ones(len(degrees)), np.zeros(n_steps + 1)
+# %% ../../nbs/paper/mean_field.ipynb #d5a74023
+def mean_field(
+    response: ResponseLike, in_degrees: Iterable[int], n_steps: int, *, form: str = "corrected"
+) -> pd.DataFrame:
+    """Predict D(t) and Q(t), the shares of nodes that activate at and by step t, without knowing the edges.
+
+    Args:
+        response: The response function f: a name such as `threshold:0.04,0.6,0.4`, or a callable on [0, 1].
+        in_degrees: The nodes' in-degrees, or a sample of them, in any order.
+        n_steps: The last step to predict.
+        form: `corrected`, or `printed` for the paper's equation (1), which has no survival factor. Its Q passes 1;
+            from then on every provider counts as active.
+
+    Returns:
+        A table indexed by t = 0, ..., n_steps, with the columns D and Q.
+
+    Raises:
+        InputError: If f is not a probability, a count is not a whole number, or the form is unknown.
+
+    Example:
+        >>> import cascade_nb as cn
+        >>> cn.mean_field(lambda x: 0.1 + 0.8 * x, [2, 2, 2], 2).Q.round(3).tolist()
+        [0.0, 0.1, 0.262]
+
+    Derivation: nbs/paper/mean_field.ipynb
+    """
+    f, n_steps = as_response(response), whole_number(n_steps, "n_steps")
+    degrees, counts = np.unique(checked_degrees(in_degrees), return_counts=True)
+    if form not in ("corrected", "printed"):
+        raise InputError(f"form is 'corrected' or 'printed', not {form!r}.")
+    what = f"Predicting {n_steps:,} steps with in-degrees up to {degrees[-1]:,}"
+    require_memory(64 * (n_steps + int(degrees.sum())), what, "Check n_steps and in_degrees.")
+    degree_share, tables = counts / counts.sum(), [f.table(k) for k in degrees]
+    surviving, new, active = np.ones(len(degrees)), np.zeros(n_steps + 1), np.zeros(n_steps + 1)
     for step in range(1, n_steps + 1):
-        hazard = np.array([binomial_average(table, active[step - 1]) for table in tables])
-        surviving *= 1 - hazard
-        active[step] = np.clip(1 - gamma @ surviving, 0, 1)
-    return np.diff(active, prepend=0), active
+        hazard = np.array([binomial_average(table, min(active[step - 1], 1)) for table in tables]).clip(0, 1)
+        new[step] = degree_share @ (surviving * hazard)
+        active[step] = active[step - 1] + new[step]
+        if form == "corrected":
+            surviving *= 1 - hazard
+            active[step] = min(active[step], 1)
+    return pd.DataFrame({"D": new, "Q": active}).rename_axis("t")

@@ -2,25 +2,33 @@
 
 # %% auto #0
 __all__ = ['LATE_STEP', 'LONG_LAG', 'N_CELLS', 'IMAGINARY_FIRINGS', 'N_SURROGATES', 'OBSERVATIONS', 'MOST_CASCADES', 'FAR_TRUST',
-           'surrogate', 'non_edges', 'cells', 'tally', 'smoothed_hazards', 'Experiment', 'measured_hazards',
+           'surrogate', 'non_edges', 'cells', 'count_firings', 'smoothed_hazards', 'Experiment', 'measured_hazards',
            'semiempirical']
 
-# %% ../../nbs/paper/semiempirical.ipynb #10f548a3
+# %% ../../nbs/paper/semiempirical.ipynb #7037e517
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from .echoes import far_weight, lag_grid, step_weights
+from .refined_theory import evidence_table
+from cascade_nb.paper.scoring import (
+    CompactTimes,
+    Evidence,
+    Scoring,
+    is_refined,
+    rank_pairs,
+    require_room,
+    sources_to_keep,
+)
 
-from ..core.cascades import Cascades
-from ..core.response import Floats, Response
+from ..core.cascades import Cascades, Floats
+from ..core.response import Response
 from ..core.result import Result
 from ..core.simulate import Integers, Network, draw_seeds, spread
 from ..core.workers import Workers
-from .pairwise import Scoring, is_refined, rank_pairs, require_room, sources_to_keep
-from .pairwise_echoes import far_weight, step_weights
-from .pairwise_evidence import Evidence, Timeline, evidence_table, lag_grid
 
-# %% ../../nbs/paper/semiempirical.ipynb #e22febad
+# %% ../../nbs/paper/semiempirical.ipynb #a612a211
 def surrogate(in_degrees: Integers, rng: np.random.Generator) -> Network:
     """Draw a network without self-loops or repeated edges in which node j has `in_degrees[j]` providers."""
     n_nodes = len(in_degrees)
@@ -37,7 +45,7 @@ def non_edges(network: Network, count: int, rng: np.random.Generator) -> tuple[I
     free = ~np.isin(source * n_nodes + target, network.source * n_nodes + network.target)
     return source[free], target[free]
 
-# %% ../../nbs/paper/semiempirical.ipynb #6a5edce7
+# %% ../../nbs/paper/semiempirical.ipynb #5d9c18f1
 LATE_STEP, LONG_LAG = 40, 20
 N_CELLS = LATE_STEP * (LONG_LAG + 2)
 
@@ -48,18 +56,18 @@ def cells(last: int) -> Integers:
     return np.asarray(step * (LONG_LAG + 2) + lag + 1)
 
 
-def tally(timeline: Timeline, source: Integers, target: Integers) -> Floats:
+def count_firings(compact: CompactTimes, source: Integers, target: Integers) -> Floats:
     """Count, over these pairs in all cascades, how often the target fired and was at risk: [2, cell]."""
-    size = timeline.counts.shape[1]
-    steps = timeline.steps.astype(np.int32)
-    ending = np.where(steps > timeline.last[:, None], size + steps - 1, steps)  # A firing, or the last step watched.
+    size = compact.counts.shape[1]
+    steps = compact.steps.astype(np.int32)
+    ending = np.where(steps > compact.last[:, None], size + steps - 1, steps)  # A firing, or the last step watched.
     codes = (steps * 2 * size).take(source, axis=1) + ending.take(target, axis=1)
     fired, censored = np.bincount(codes.ravel(), minlength=2 * size**2).reshape(size, 2, size).transpose(1, 0, 2)
     at_risk = np.cumsum((fired + censored)[:, ::-1], axis=1)[:, ::-1]
     cell = cells(size - 2).ravel()
     return np.array([np.bincount(cell, count[:, 1:-1].ravel(), N_CELLS) for count in (fired, at_risk)])
 
-# %% ../../nbs/paper/semiempirical.ipynb #9eff0ca2
+# %% ../../nbs/paper/semiempirical.ipynb #339ca7d7
 IMAGINARY_FIRINGS = 5
 
 
@@ -73,7 +81,7 @@ def smoothed_hazards(along_edges: Floats, elsewhere: Floats) -> tuple[Floats, Fl
     if_not = shrink(elsewhere, np.repeat((fired + 0.5) / (at_risk + 1), LONG_LAG + 2))
     return shrink(along_edges, if_not), if_not
 
-# %% ../../nbs/paper/semiempirical.ipynb #f53af0d0
+# %% ../../nbs/paper/semiempirical.ipynb #13d3a8e1
 N_SURROGATES, OBSERVATIONS, MOST_CASCADES = 8, 2_000_000, 500
 
 
@@ -104,9 +112,12 @@ def _measure_one(experiment: Experiment, number: int) -> Floats:
     n_nodes, n_pairs = len(network.nodes), len(network.source) + len(network.nodes)
     n_cascades = min(max(OBSERVATIONS // (N_SURROGATES * n_pairs), 2), MOST_CASCADES)
     seeds = draw_seeds(n_nodes, rng.choice(experiment.seed_counts, n_cascades), rng)
-    timeline = Timeline.of(spread(network, experiment.response, *seeds, experiment.horizon, rng))
+    compact = CompactTimes.of(spread(network, experiment.response, *seeds, experiment.horizon, rng))
     return np.array(
-        [tally(timeline, network.source, network.target), tally(timeline, *non_edges(network, n_pairs, rng))]
+        [
+            count_firings(compact, network.source, network.target),
+            count_firings(compact, *non_edges(network, n_pairs, rng)),
+        ]
     )
 
 
@@ -115,7 +126,7 @@ def measured_hazards(experiment: Experiment, workers: Workers) -> tuple[Floats, 
     tallies = workers.map(_measure_one, experiment, range(N_SURROGATES), label="Simulating")
     return smoothed_hazards(*np.sum(tallies, axis=0))
 
-# %% ../../nbs/paper/semiempirical.ipynb #d524f9c1
+# %% ../../nbs/paper/semiempirical.ipynb #e99d779d
 FAR_TRUST = 4
 
 
@@ -137,14 +148,14 @@ def semiempirical(
     data.require_steps("semiempirical")
     refined, keep, workers = is_refined(form), sources_to_keep(data.n_nodes, n_edges, keep), workers or Workers()
     require_room(data.n_nodes * keep)
-    timeline, far = Timeline.of(data), far_weight(data.n_cascades / FAR_TRUST, in_degrees) if refined else 1.0
+    compact, far = CompactTimes.of(data), far_weight(data.n_cascades / FAR_TRUST, in_degrees) if refined else 1.0
     if_edge, if_not = measured_hazards(Experiment.like(data, response, in_degrees, seed), workers)
 
     def table_for(last: int) -> Floats:
         cell = cells(last)
         return evidence_table(if_edge[cell], if_not[cell], step_weights(last, far))
 
-    job = Scoring(Evidence.by_length(timeline, table_for), refined, keep, seed)
+    job = Scoring(Evidence.by_length(compact, table_for), refined, keep, seed)
     return rank_pairs(
-        data, job, workers, method="semiempirical", response=response, n_edges=n_edges, notes=timeline.notes
+        data, job, workers, method="semiempirical", response=response, n_edges=n_edges, notes=compact.notes
     )

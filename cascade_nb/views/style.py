@@ -170,7 +170,7 @@ def _picture(panels: Sequence[Panel], heights: Sequence[Sequence[ArrayLike]]) ->
             ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, columnspacing=1, borderaxespad=0)
         return png(figure)
 
-# %% ../../nbs/views/style.ipynb #21698f9c
+# %% ../../nbs/views/style.ipynb #31f6b94a
 LEFT, TOP, WIDTH, HEIGHT = 48, 6, 262, 170  # the plotting area, in a drawing of 320 by 216
 LEVELS = 1000
 STROKES = {"-": 'stroke-width="2"', "--": 'stroke-width="2" stroke-dasharray="6 4"'}
@@ -195,8 +195,8 @@ def _panel_markup(panel: Panel) -> str:
         legend += f'<span style="white-space:nowrap"><svg width="22" height="10"><path d="{sample}" {stroke}/></svg>'
         legend += f"{escape(label)}</span> "
         paths += f'<path data-x="{places}" data-join="{"h0M" if look == "o" else "L"}" {stroke}/>'
-    texts = [(WIDTH * at, HEIGHT + 15, "middle", text) for text, at in _ticks(x.min(), x.max())]
-    texts += [(-5, HEIGHT * (1 - at) + 4, "end", text) for text, at in _ticks(*panel.ylim)]
+    texts = [(WIDTH * at, HEIGHT + 15.0, "middle", text) for text, at in _ticks(x.min(), x.max())]
+    texts += [(-5.0, HEIGHT * (1 - at) + 4, "end", text) for text, at in _ticks(*panel.ylim)]
     texts.append((WIDTH / 2, HEIGHT + 33, "middle", escape(panel.xlabel)))
     return (
         '<div style="flex:1 1 260px;max-width:420px">'
