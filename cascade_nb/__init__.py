@@ -26,7 +26,7 @@ Bad input raises InputError, and doubtful input gives a CascadeWarning. The subp
 The same is offered on the command line by `cascade-nb`.
 """
 
-# %% ../nbs/package.ipynb #78cfc8ca
+# %% ../nbs/package.ipynb #d1341ad2
 _HOMES = {
     "Cascades": "core.cascades",
     "CascadeWarning": "core.errors",
@@ -46,10 +46,10 @@ _HOMES = {
     "load": "files.storage",
     "infer": "inference.infer",
     "held_out": "trust.held_out",
-    "model_check": "trust.model_check",
+    "model_check": "inference.model_check",
     "stability": "trust.data_needed",
     "data_needed": "trust.data_needed",
-    "predict": "trust.model_check",
+    "predict": "trust.held_out",
     "diagnose": "trust.verdict",
     "report": "views.report",
     "explore": "views.explorer",
@@ -70,7 +70,7 @@ def _load(name: str) -> Any:
 def __dir__() -> list[str]:
     return sorted([*_HOMES, *_MODULES])
 
-# %% ../nbs/package.ipynb #50392599
+# %% ../nbs/package.ipynb #c3cc0219
 if TYPE_CHECKING:
     from cascade_nb import datasets as datasets
     from cascade_nb.core.accuracy import accuracy as accuracy
@@ -87,14 +87,14 @@ if TYPE_CHECKING:
     from cascade_nb.files.storage import load as load
     from cascade_nb.files.write import write_cascades as write_cascades
     from cascade_nb.inference.infer import infer as infer
+    from cascade_nb.inference.model_check import model_check as model_check
     from cascade_nb.paper.bayes import bayes_update as bayes_update
     from cascade_nb.paper.mean_field import mean_field as mean_field
     from cascade_nb.paper.theoretical import conditional_activation as conditional_activation
     from cascade_nb.trust.data_needed import data_needed as data_needed
     from cascade_nb.trust.data_needed import stability as stability
     from cascade_nb.trust.held_out import held_out as held_out
-    from cascade_nb.trust.model_check import model_check as model_check
-    from cascade_nb.trust.model_check import predict as predict
+    from cascade_nb.trust.held_out import predict as predict
     from cascade_nb.trust.verdict import diagnose as diagnose
     from cascade_nb.views import plots as plots
     from cascade_nb.views.explorer import explore as explore

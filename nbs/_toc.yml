@@ -58,7 +58,7 @@ Choosing and trusting:
   - inference/auto
   - core/accuracy
   - trust/held_out
-  - trust/model_check
+  - inference/model_check
   - trust/data_needed
   - trust/verdict
 

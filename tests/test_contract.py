@@ -90,7 +90,7 @@ def test_two_nodes(method):
 def test_one_cascade(method):
     result = infer(table(("c", "a", 1), ("c", "b", 2), ("c", "d", 4)), method, [0, 1, 1])
     assert_sensible(result)
-    assert not result.calibrated or result.edges(min_probability=0.9).empty
+    assert result.model is None or result.edges(min_probability=0.9).empty
 
 
 @each_method
@@ -98,7 +98,7 @@ def test_one_cascade(method):
 def test_ties_are_no_evidence_for_any_pair(method, time):
     result = infer(table(*[(c, node, time) for c in range(20) for node in "abcd"]), method, [1, 1, 1, 1])
     assert_sensible(result)
-    if result.calibrated:
+    if result.model:
         assert result.edges().empty
     else:
         assert np.ptp(result.score) < 1e-6

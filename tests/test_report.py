@@ -54,8 +54,8 @@ def test_every_method_gets_a_verdict_and_is_honest_about_its_model(method, told,
     assert cn.report(result, club_data, path).supported
     page = path.read_text(encoding="utf-8")
     assert "Verdict: supported" in page and "most influential" in page
-    assert ("fits no model" in page) == (not result.calibrated)
-    assert ("of them will be false" in page) == ("resemble the data" in page) == result.calibrated
+    assert ("fits no model" in page) == (result.model is None)
+    assert ("of them will be false" in page) == ("resemble the data" in page) == (result.model is not None)
     assert ("delay kernel" in page) == (method == "delay")
     assert not re.search(r"\b(nan|inf|None)\b", page)
 

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['ALL_PAIRS', 'USUAL_KEEP', 'CALIBRATED', 'lots', 'rank_order', 'pairs_to_keep', 'best_of_block', 'Model', 'check_cut',
-           'ExpectedErrors', 'RankedPairs', 'Result']
+           'misfit_warning', 'ExpectedErrors', 'RankedPairs', 'Result']
 
 # %% ../../nbs/core/result.ipynb #0d1e29ea
 from collections.abc import Mapping, Sequence
@@ -84,10 +84,10 @@ def best_of_block(
         chosen[tied[np.argpartition(lots(source[tied], codes[row[tied]], seed), -surplus)[-surplus:]]] = False
     return source[chosen].astype(np.int32), codes[row[chosen]], score[chosen].astype(np.float64)
 
-# %% ../../nbs/core/result.ipynb #f89d6594
+# %% ../../nbs/core/result.ipynb #8ff6ddc5
 @runtime_checkable
 class Model(Protocol):
-    """A model of cascades over the nodes of the data that it was fitted to."""
+    """A model of cascades, or of the recordings of a stream, over the nodes of the data that it was fitted to."""
 
     @property
     def source(self) -> NDArray[np.int32]:
@@ -113,7 +113,7 @@ class Model(Protocol):
     def spontaneous_share(self, data: Cascades) -> float:
         """The expected share of events, seeds aside, that no edge caused."""
 
-# %% ../../nbs/core/result.ipynb #554564cb
+# %% ../../nbs/core/result.ipynb #6ffe6b55
 CALIBRATED = ("joint", "delay")
 
 
@@ -140,6 +140,16 @@ def _require_calibrated(method: str, what: str) -> None:
         raise InputError(f"{what} needs calibrated probabilities, which {method} lacks. Use joint or delay.")
 
 
+def misfit_warning(misfits: Sequence[str]) -> str:
+    """What a failed model check means, in plain words."""
+    *others, last = [{"size": "sizes", "time": "timing"}.get(measure, measure) for measure in misfits]
+    wrong = f"{', '.join(others)} and {last}" if others else last
+    return (
+        f"The model does not reproduce the {wrong} in the data, so its probabilities are only a guide: "
+        "more edges may be false than they suggest."
+    )
+
+
 class ExpectedErrors(NamedTuple):
     """The edges in a cut, how many of them are expected to be false, and how many true ones to be left out."""
 
@@ -147,7 +157,7 @@ class ExpectedErrors(NamedTuple):
     false: float
     missed: float
 
-# %% ../../nbs/core/result.ipynb #f7fa85d2
+# %% ../../nbs/core/result.ipynb #d7ec054e
 @dataclass(frozen=True, eq=False, repr=False)
 class RankedPairs:
     """Pairs of node codes, best first, and what the method learned besides."""
@@ -167,6 +177,12 @@ class RankedPairs:
     notes: tuple[str, ...] = ()
     complete: bool = True
     given: dict[str, Any] = field(default_factory=dict)  # The arguments of `infer` that a refit should repeat.
+    misfits: tuple[str, ...] | None = None  # What the model fails to reproduce; None if it was not checked.
+    repeats: bool = False  # Whether the data was a stream.
+
+    def _warn_of_misfits(self) -> None:
+        if self.misfits:
+            warn(misfit_warning(self.misfits))
 
     def _cut(self, top: int | None, min_probability: float | None, fdr: float | None) -> int:
         """The length of the prefix that meets every condition given."""
@@ -177,6 +193,7 @@ class RankedPairs:
         if self.probability is not None and min_probability is not None:
             length = int((self.probability >= min_probability).sum())
         if self.probability is not None and fdr is not None:
+            self._warn_of_misfits()
             rate = np.cumsum(1 - self.probability) / np.arange(1, held + 1)
             length = min(length, int((rate <= fdr + 1e-12).sum()))
         if top is not None and top > held == length:
@@ -201,13 +218,27 @@ class RankedPairs:
             found = counted(int((self.probability >= 0.5).sum()), "edge")
         return f"{found} among {counted(len(self.nodes), 'node')}, by the {self.method} method"
 
-# %% ../../nbs/core/result.ipynb #ba919365
+# %% ../../nbs/core/result.ipynb #e1f32ae1
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(RankedPairs):
     """An inferred network. Get one from `infer` or `load`.
 
-    `nodes` holds the labels, `method` the method that ran and `notes` what it chose and noticed. `response` is the
-    response function, given or learned, and `density` the share of pairs that are edges; either may be None.
+    Attributes:
+        nodes: The labels of the nodes.
+        method: The method that ran.
+        notes: What it chose and noticed, in plain words.
+        response: The response function, given or learned, or None.
+        density: The share of pairs that are edges, or None.
+        misfits: What the fitted model fails to reproduce, of `size`, `time` and `co-activation`. It is empty if the
+            model passed its check, and None if there was no check.
+        repeats: Whether the data was a stream.
+
+    Example:
+        >>> import cascade_nb as cn
+        >>> cn.infer(cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0))
+        <Result: 2 edges among 3 nodes, by the delay method>
+
+    Derivation: nbs/core/result.ipynb
     """
 
     @classmethod
@@ -230,7 +261,36 @@ class Result(RankedPairs):
         complete: bool | None = None,
         seed: int = 0,
     ) -> "Result":
-        """From pairs of node codes in any order. Probabilities must rise with the scores."""
+        """Make a result from scored pairs in any order, as each method does.
+
+        Args:
+            nodes: The labels of the nodes.
+            source: The source of each pair, as a position in `nodes`.
+            target: The target of each pair, likewise.
+            score: The evidence for each pair. Higher is better.
+            probability: That each pair is an edge, rising with the score; or None.
+            method: The name of the method.
+            n_edges: The number of edges, if the method was told it.
+            columns: More values for each pair, by name.
+            model: The fitted model.
+            response: The response function.
+            density: The share of pairs that are edges.
+            tables: What else was learned, by name.
+            notes: What was chosen and noticed, in plain words.
+            complete: Whether every pair is held. By default, as their number says.
+            seed: The seed of the lots that break ties.
+
+        Returns:
+            A `Result` with the pairs sorted, best first.
+
+        Example:
+            >>> import cascade_nb as cn
+            >>> import pandas as pd
+            >>> cn.Result.ranked(pd.Index(["Ana", "Bo"]), [0, 1], [1, 0], [2.2, -2.2], [0.9, 0.1], "joint")
+            <Result: 1 edge among 2 nodes, by the joint method>
+
+        Derivation: nbs/core/result.ipynb
+        """
         pairs = np.asarray(source, np.int32), np.asarray(target, np.int32), np.asarray(score, float)
         order = rank_order(*pairs, seed)
         chance = None if probability is None else np.asarray(probability, float)[order]
@@ -241,8 +301,12 @@ class Result(RankedPairs):
 
     @property
     def calibrated(self) -> bool:
-        """Whether the probabilities can be taken at face value."""
-        return self.method in CALIBRATED
+        """Whether the probabilities can be taken at face value.
+
+        True for `joint` and `delay`, unless their model fails its check. Then it is False, with a warning.
+        """
+        self._warn_of_misfits()
+        return self.method in CALIBRATED and not self.misfits
 
     @property
     def unsettled(self) -> pd.DataFrame | None:
@@ -283,25 +347,87 @@ class Result(RankedPairs):
     def edges(
         self, top: int | None = None, *, min_probability: float | None = None, fdr: float | None = None
     ) -> pd.DataFrame:
-        """Source, target, score and probability, best first; `delay` adds strength and typical delay.
+        """List the edges, best first. With no cut: the best `n_edges` if given, or else probability 0.5 and up.
 
-        `top` keeps that many, `min_probability` those at least that probable, and `fdr` the longest list with that
-        expected share of false edges. With no cut: the best `n_edges` if given, or else probability 0.5 and up.
+        A cut by `fdr` warns if the model has failed its check.
+
+        Args:
+            top: Keep at most this many edges.
+            min_probability: Keep those at least this probable.
+            fdr: Keep the longest list in which this share, or less, is expected to be false.
+
+        Returns:
+            A table of `source`, `target`, `score` and `probability`. `delay` adds the `strength`, the typical `delay`
+            and `link`, the probability of an edge in either direction. `joint` adds the `weight` where it learned one.
+
+        Raises:
+            InputError: If the method cannot make that cut.
+
+        Example:
+            >>> import cascade_nb as cn
+            >>> result = cn.infer(cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0))
+            >>> sorted(result.edges().source + " -> " + result.edges().target)
+            ['Ana -> Bo', 'Bo -> Di']
+
+        Derivation: nbs/core/result.ipynb
         """
         return self._frame(self._cut(top, min_probability, fdr))
 
     def expected_errors(
         self, top: int | None = None, *, min_probability: float | None = None, fdr: float | None = None
     ) -> ExpectedErrors:
-        """The expected numbers of false and missed edges at a cut. Misses are counted among the pairs held."""
+        """Count the errors to expect at a cut, if the model is right. Warns if it has failed its check.
+
+        Args:
+            top: Keep at most this many edges.
+            min_probability: Keep those at least this probable.
+            fdr: Keep the longest list in which this share, or less, is expected to be false.
+
+        Returns:
+            The number of `edges`, how many are expected to be `false`, and how many `missed` among the pairs held.
+
+        Raises:
+            InputError: If the method is neither `joint` nor `delay`.
+
+        Example:
+            >>> import cascade_nb as cn
+            >>> result = cn.infer(cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0))
+            >>> errors = result.expected_errors()
+            >>> errors.edges, round(errors.false)
+            (2, 0)
+
+        Derivation: nbs/core/result.ipynb
+        """
         _require_calibrated(self.method, "Counting expected errors")
+        if fdr is None:  # A cut by fdr gives the warning itself.
+            self._warn_of_misfits()
         length, chance = self._cut(top, min_probability, fdr), np.asarray(self.probability)
         return ExpectedErrors(length, float((1 - chance[:length]).sum()), float(chance[length:].sum()))
 
     def graph(
         self, top: int | None = None, *, min_probability: float | None = None, fdr: float | None = None
     ) -> "nx.DiGraph":
-        """A networkx graph of all nodes and the edges of a cut, with their columns as attributes."""
+        """Make a networkx graph of the edges of a cut.
+
+        Args:
+            top: Keep at most this many edges.
+            min_probability: Keep those at least this probable.
+            fdr: Keep the longest list in which this share, or less, is expected to be false.
+
+        Returns:
+            A `DiGraph` of all the nodes, with the columns of `edges()` as attributes of its edges.
+
+        Raises:
+            InputError: If the method cannot make that cut.
+
+        Example:
+            >>> import cascade_nb as cn
+            >>> result = cn.infer(cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0))
+            >>> list(result.graph().successors("Ana"))
+            ['Bo']
+
+        Derivation: nbs/core/result.ipynb
+        """
         import networkx as nx
 
         edges = self.edges(top, min_probability=min_probability, fdr=fdr)
@@ -314,7 +440,27 @@ class Result(RankedPairs):
     def matrix(
         self, top: int | None = None, *, min_probability: float | None = None, fdr: float | None = None
     ) -> "sparse.csr_array":
-        """A sparse matrix with 1 at [source, target] for the edges of a cut, in the order of `nodes`."""
+        """Make the adjacency matrix of the edges of a cut.
+
+        Args:
+            top: Keep at most this many edges.
+            min_probability: Keep those at least this probable.
+            fdr: Keep the longest list in which this share, or less, is expected to be false.
+
+        Returns:
+            A sparse matrix with 1 at [source, target], in the order of `nodes`.
+
+        Raises:
+            InputError: If the method cannot make that cut.
+
+        Example:
+            >>> import cascade_nb as cn
+            >>> result = cn.infer(cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0))
+            >>> result.matrix().toarray().astype(int).tolist()
+            [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
+
+        Derivation: nbs/core/result.ipynb
+        """
         from scipy import sparse
 
         length, size = self._cut(top, min_probability, fdr), len(self.nodes)
@@ -328,13 +474,52 @@ class Result(RankedPairs):
         min_probability: float | None = None,
         fdr: float | None = None,
     ) -> None:
-        """Write the edges of a cut as CSV, Parquet, xlsx, GraphML, GEXF or NetInf text, by the extension."""
+        """Write the edges of a cut to a file.
+
+        Args:
+            path: Its extension chooses CSV, Parquet, xlsx, GraphML, GEXF or NetInf text.
+            top: Keep at most this many edges.
+            min_probability: Keep those at least this probable.
+            fdr: Keep the longest list in which this share, or less, is expected to be false.
+
+        Raises:
+            InputError: If the method cannot make that cut, or the file cannot be written.
+
+        Example:
+            >>> import cascade_nb as cn
+            >>> result = cn.infer(cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0))
+            >>> import tempfile
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     result.write(f"{folder}/edges.graphml")
+            ...     cn.read_network(f"{folder}/edges.graphml").number_of_edges()
+            2
+
+        Derivation: nbs/core/result.ipynb
+        """
         from cascade_nb.files.write import write_edges
 
         write_edges(self.edges(top, min_probability=min_probability, fdr=fdr), path, nodes=self.nodes)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Store the whole result, for `load`."""
+        """Store the whole result, model included, for `load`.
+
+        Args:
+            path: The file to write, by custom ending in `.cnb`.
+
+        Raises:
+            InputError: If the file cannot be written.
+
+        Example:
+            >>> import cascade_nb as cn
+            >>> result = cn.infer(cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0))
+            >>> import tempfile
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     result.save(f"{folder}/result.cnb")
+            ...     cn.load(f"{folder}/result.cnb").method
+            'delay'
+
+        Derivation: nbs/core/result.ipynb
+        """
         from cascade_nb.files.storage import save
 
         save(self, path)
@@ -344,4 +529,5 @@ class Result(RankedPairs):
 
     def _repr_html_(self) -> str:
         best = self._frame(min(5, len(self.score))).to_html(index=False, float_format="{:.3g}".format, border=0)
-        return summary_html("Result", [f"{self._headline()}.", *self.notes], best)
+        doubts = [misfit_warning(self.misfits)] if self.misfits else []
+        return summary_html("Result", [f"{self._headline()}.", *self.notes, *doubts], best)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['report']
 
-# %% ../../nbs/views/report.ipynb #9cf4e1a7
+# %% ../../nbs/views/report.ipynb #1aabca8c
 from os import PathLike
 from typing import Any
 
@@ -12,10 +12,10 @@ import pandas as pd
 
 from ..core.cascades import Cascades
 from ..core.errors import counted
-from ..core.result import Result
+from ..core.result import CALIBRATED, Result
 from ..files.write import atomic_write, check_destination
-from ..trust.held_out import chosen_edges, has_own_cut, matching_data
-from ..trust.model_check import ModelCheck
+from ..inference.model_check import ModelCheck, matching_data
+from ..trust.held_out import chosen_edges, has_own_cut
 from ..trust.verdict import Diagnosis, diagnose
 from .drawing import Figure, Series, chart, influential, network_figure, tick_text, time_unit
 from .report_page import render, table_data
@@ -95,7 +95,7 @@ def _with_readable_delays(edges: pd.DataFrame, data: Cascades) -> pd.DataFrame:
     factor, unit = time_unit(data, edges.delay.median())
     return edges.assign(delay=edges.delay * factor).rename(columns={"delay": f"delay ({unit})"})
 
-# %% ../../nbs/views/report.ipynb #ea91be2a
+# %% ../../nbs/views/report.ipynb #414830d6
 def report(
     result: Result,
     data: Any,
@@ -127,7 +127,9 @@ def report(
         "checks": checks,
         "n_edges": count,
         "cut": _cut_in_words(result, count, top, min_probability, fdr),
-        "errors": result.expected_errors(count) if result.calibrated and count else None,
+        "errors": result.expected_errors(count)
+        if result.method in CALIBRATED and count and not found.misfits
+        else None,
         "network": network_figure(result, count) if count else None,
         "leaders": influential(result, count),
         "mechanism": (_response_figures(result) if kernel is None else _kernel_figures(kernel, data)) if count else [],

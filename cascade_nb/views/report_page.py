@@ -151,7 +151,7 @@ input { box-sizing: border-box; width: min(100%, 22rem); margin: .3rem 0 }
 @media (max-width: 30rem) { .bar { display: none } table { font-size: .78rem } th, td { padding: .25rem .2rem } }
 """
 
-# %% ../../nbs/views/report_page.ipynb #13ad6b36
+# %% ../../nbs/views/report_page.ipynb #ee81dd0c
 PAGE = """<!doctype html>
 <html lang="en">
 <head>
@@ -173,7 +173,7 @@ PAGE = """<!doctype html>
 </section>
 {% if diagnosis.warnings %}<h3>Warnings</h3>
 <ul id="warnings">{% for warning in diagnosis.warnings %}<li>{{ warning }}</li>{% endfor %}</ul>{% endif %}
-{% if not result.calibrated %}<p id="no-model">The {{ result.method }} method fits no model of whole cascades, and
+{% if not result.model %}<p id="no-model">The {{ result.method }} method fits no model of whole cascades, and
 {{ "its scores only rank pairs" if result.probability is none else "its probabilities are not calibrated" }}.
 So there is no count of expected errors and no model check. The joint and delay methods give both.</p>{% endif %}
 <p class="aside">An edge is not proof of cause. It says that the source's activation is an early sign of the
