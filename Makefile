@@ -1,16 +1,29 @@
+# For POSIX systems. On Windows use WSL, or type the commands below with .venv\Scripts in place of .venv/bin.
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint refresh site lab
+.PHONY: demo test quick lint kernels refresh site lab
 
 demo: .venv/.run
 	$(BIN)/cascade-nb demo
 
+# Two test processes already fill two cores, so the linear algebra in each gets one thread.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+
 # The site is built from the notebook runs of the first pytest, and then tested in a browser.
-test: lint
-	$(BIN)/pytest -n 2 --dist worksteal -m "not site"
+test: .venv/.dev
+	$(MAKE) --no-print-directory -j 2 kernels lint
+	$(PYTEST) -m "not site"
 	$(BIN)/python -m tools.site
-	SITE=_site $(BIN)/pytest -n 2 --dist worksteal -m site
+	SITE=_site $(PYTEST) -m site
+
+# For everyday work: the linters, every method's contract, reading, storage, the command line and the book's form.
+QUICK := contract reading storage cli reference notebooks site_builder
+quick: lint
+	$(PYTEST) -q -m "not slow" $(QUICK:%=tests/test_%.py)
+
+kernels: .venv/.dev
+	$(BIN)/python -m tools.kernels
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -115,12 +115,48 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(cli, line, words)
     assert os.listdir() == ["events.csv"] and Path("events.csv").read_bytes() == before
 
 
+def test_a_dash_is_standard_output(cli):
+    command = "infer events.csv --method heuristic --top 5"
+    assert cli(f"{command} -o -")[:2] == cli(command)[:2]
+    assert cli("simulate karate --response linear --cascades 1 -o -")[1].startswith("cascade,node,time")
+    with pytest.raises(SystemExit, match="2"):
+        cli(f"{command} --save -")
+    assert os.listdir() == ["events.csv"]
+
+
+@pytest.mark.parametrize(
+    ("stream", "mode", "files"), [("stdin", "r", "- -o events.csv"), ("stdout", "a", "events.csv")]
+)
+def test_an_input_behind_a_redirection_is_not_overwritten(cli, monkeypatch, stream, mode, files):
+    before = Path("events.csv").read_bytes()
+    with open("events.csv", mode) as file, monkeypatch.context() as patch:
+        patch.setattr(sys, stream, file)
+        status, _, err = cli(f"infer {files}")
+    assert status == 2 and "input of this run" in err and Path("events.csv").read_bytes() == before
+
+
+def test_a_pipe_gets_utf8_whatever_the_code_page(cli, monkeypatch):
+    Path("network.csv").write_text("source,target\nZoë,李\n", encoding="utf-8")
+    with io.TextIOWrapper(io.BytesIO(), encoding="cp1252", newline="\r\n") as pipe, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", pipe)
+        assert cli("simulate network.csv --response linear --cascades 1")[0] == 0
+        sent = pipe.buffer.getvalue()
+    assert "Zoë".encode() in sent and "李".encode() in sent and b"\r" not in sent
+
+
+def test_repeats(cli):
+    Path("twice.csv").write_text("cascade,node,time\n1,a,0.5\n1,b,1.5\n1,a,2.5\n")
+    counts = [json.loads(cli(f"inspect twice.csv --json --repeats {way}")[1])["events"] for way in ("first", "keep")]
+    assert counts == [2, 3]
+
+
 def test_reads_a_pipe():
     rows = "item;user;year\ntea;Zoë;1991\ntea;Bo;1992\n".encode()
     done = subprocess.run([PROGRAM, "inspect", "-", "--json"], input=rows, capture_output=True, check=True)
     assert json.loads(done.stdout).items() >= {"cascades": 1, "nodes": 2, "events": 2}.items()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 def test_ctrl_c_leaves_no_file(tmp_path):
     import networkx as nx
@@ -140,6 +176,7 @@ def test_ctrl_c_leaves_no_file(tmp_path):
     assert process.returncode == 130 and os.listdir(tmp_path) == ["events.csv"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", ["--method heuristic --top 100", "--method bootstrap --response linear --n-edges 100", "--top 100"]
 )

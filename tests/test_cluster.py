@@ -2,6 +2,10 @@
 
 import os
 import signal
+import subprocess
+import sys
+import time
+from importlib import metadata
 
 import networkx as nx
 import pandas as pd
@@ -10,8 +14,13 @@ from distributed import Client, LocalCluster, WorkerPlugin
 from methods import each_method, infer
 
 import cascade_nb as cn
+from cascade_nb.core import workers as module
 from cascade_nb.core.workers import Workers
 from cascade_nb.views.cli import run
+
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+
+pytestmark = pytest.mark.slow
 
 
 def experiment(n_nodes):
@@ -19,10 +28,9 @@ def experiment(n_nodes):
     return cn.simulate(graph, "threshold", 100, seed=0, horizon=25), [k for _, k in graph.in_degree()]
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def client():
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **loopback) as cluster, Client(cluster) as one:
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **LOOPBACK) as cluster, Client(cluster) as one:
         one.wait_for_workers(2, timeout=120)
         yield one
 
@@ -44,15 +52,63 @@ class Crash(WorkerPlugin):
 
 @pytest.mark.filterwarnings("ignore::cascade_nb.CascadeWarning")
 @each_method
-def test_same_result_as_on_one_machine_even_if_a_worker_is_lost(method, client, tmp_path):
+def test_same_result_as_on_one_machine(method, client):
     data, degrees = experiment(20 if method in ("auto", "joint", "delay") else 300)  # Enough for several blocks.
     alone = infer(data, method, degrees).edges(top=300)
     pd.testing.assert_frame_equal(infer(data, method, degrees, client=client).edges(top=300), alone, check_exact=True)
+    assert held(client) == []
 
-    client.register_plugin(Crash(tmp_path / "crashed"), name="crash")
-    survived = infer(data, method, degrees, client=client).edges(top=300)
-    assert (tmp_path / "crashed").exists()
-    pd.testing.assert_frame_equal(survived, alone, check_exact=True)
+
+def held(client):
+    """The data that the scheduler and the workers keep for this package."""
+    on_workers = client.run(lambda dask_worker: list(dask_worker.plugins)).values()
+    return [
+        name
+        for names in [client.cluster.scheduler.worker_plugins, *on_workers]
+        for name in names
+        if name.startswith("cascade_nb")
+    ]
+
+
+def test_a_failed_task_gives_one_message_and_leaves_nothing(client):
+    with (
+        pytest.raises(cn.InputError, match=r"dask cluster \(IndexError: list index"),
+        Workers(client=client) as workers,
+    ):
+        workers.map(list.__getitem__, [1], [0, 5])
+    assert held(client) == []
+
+
+def test_a_client_that_dies_leaves_nothing(client):
+    program = (
+        "import os, sys; from distributed import Client; from cascade_nb.core.workers import Workers\n"
+        "print(Workers(client=Client(sys.argv[1])).map(list.__getitem__, [7], [0]), flush=True); os._exit(0)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program, client.scheduler.address]).strip() == b"[7]"
+    deadline = time.monotonic() + 60
+    while held(client):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+@pytest.mark.parametrize(("name", "expected"), [("cascade_nb", pytest.raises), ("numba", pytest.warns)])
+def test_other_versions_on_the_workers_are_noticed(client, monkeypatch, name, expected):
+    version = metadata.version
+    monkeypatch.setattr(metadata, "version", lambda asked: "0.0" if asked == name else version(asked))
+    kind = cn.InputError if name == "cascade_nb" else cn.CascadeWarning
+    with expected(kind, match=f"{name} is 0.0 here"), Workers(client=client) as workers:
+        workers.map(list.__getitem__, [1], [0])
+
+
+def test_a_cluster_without_workers_says_so_and_gives_up(monkeypatch):
+    monkeypatch.setattr(module, "PATIENCE", 0.0)
+    with (
+        Client(n_workers=0, set_as_default=False, **LOOPBACK) as empty,
+        pytest.warns(cn.CascadeWarning, match="no workers. Waiting"),
+        pytest.raises(cn.InputError, match="dask worker tcp://"),
+        Workers(client=empty) as workers,
+    ):
+        workers.map(list.__getitem__, [1], [0])
 
 
 def test_each_worker_receives_the_data_once(client, tmp_path):
@@ -81,3 +137,14 @@ def test_scheduler_flag(client, tmp_path, capsys):
     assert run([*command, "--scheduler", client.scheduler.address]) == 0
     assert capsys.readouterr().out == alone
     assert client.cluster.scheduler.n_tasks > before
+
+
+@pytest.mark.filterwarnings("ignore::cascade_nb.CascadeWarning")
+def test_same_result_if_a_worker_is_lost(client, tmp_path):
+    data, _ = experiment(20)
+    client.register_plugin(Crash(tmp_path / "crashed"), name="crash")
+    survived = cn.infer(data, "joint", client=client).edges(top=300)
+    client.unregister_worker_plugin("crash")
+    client.wait_for_workers(2, timeout=120)
+    assert (tmp_path / "crashed").exists()
+    pd.testing.assert_frame_equal(survived, cn.infer(data, "joint").edges(top=300), check_exact=True)

@@ -1,6 +1,7 @@
 """The package works once installed, away from the checkout."""
 
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -9,6 +10,8 @@ from configparser import ConfigParser
 import pytest
 
 from tools.notebooks import ROOT
+
+pytestmark = pytest.mark.slow
 
 
 def run(*command, **options):
@@ -20,6 +23,16 @@ def run(*command, **options):
 def install(source, folder):
     """Install into `folder` alone; the dependencies come from the test environment."""
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--target", folder, source)
+
+
+def lend_kernels(site):
+    """Give an installed copy the checkout's compiled kernels. numba accepts them if the source has the same date."""
+    for source in (ROOT / "cascade_nb").rglob("*.py"):
+        copy = site / source.relative_to(ROOT)
+        assert copy.read_bytes() == source.read_bytes()
+        shutil.copystat(source, copy)
+        for compiled in source.parent.glob(f"__pycache__/{source.stem}.*.nb[ic]"):
+            shutil.copy(compiled, copy.parent / "__pycache__")
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +55,8 @@ def test_wheel_carries_the_settings_and_runs_the_demo_without_nbdev(wheel, tmp_p
 
     site = tmp_path / "site"
     install(wheel, site)
+    assert (site / "cascade_nb/py.typed").exists()
+    lend_kernels(site)
     for absent in ("nbdev", "fastcore", "dask", "distributed"):
         (site / f"{absent}.py").write_text("raise ImportError('not installed')")
     away = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
@@ -51,9 +66,18 @@ def test_wheel_carries_the_settings_and_runs_the_demo_without_nbdev(wheel, tmp_p
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
-def test_installs_from_git(tmp_path):
+def test_installs_from_git_and_runs_where_no_cache_can_be_written(tmp_path):
     install(f"git+{ROOT.as_uri()}", tmp_path)
-    away = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(tmp_path)}}
-    simulated = run(tmp_path / "bin/cascade-nb", "simulate", "karate", "--response=linear", "--cascades=2", **away)
-    assert len(simulated.splitlines()) == 1 + 2 * 34
-    assert (tmp_path / "cascade_nb/joint/fit.py").exists()
+    # A file in the place of each folder stops even root, who ignores permissions.
+    for cache in list(tmp_path.glob("cascade_nb/**/__pycache__")):
+        shutil.rmtree(cache)
+        cache.touch()
+    (home := tmp_path / "home").touch()
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_CACHE", "XDG_"))}
+    away = {"cwd": tmp_path, "env": {**environment, "PYTHONPATH": str(tmp_path), "HOME": str(home)}}
+    program = (
+        "import cascade_nb as cn; [getattr(cn, name) for name in cn.__all__]\n"
+        "print(cn.__file__, cn.simulate(cn.datasets.karate(), 'linear', 2).n_events)"
+    )
+    assert run(sys.executable, "-c", program, **away).strip() == f"{tmp_path / 'cascade_nb/__init__.py'} 68"
+    assert not list(tmp_path.rglob("*.nbi")) and (tmp_path / "bin/cascade-nb").exists()

@@ -39,6 +39,8 @@ STICKING_OUT = """() => {
     if (document.documentElement.scrollWidth > edge) wide.push(document.body);
     return wide.slice(0, 3).map(node => node.outerHTML.slice(0, 200));
 }"""
+EQUATIONS_FIT = """() => [...document.querySelectorAll("article div.math")].every(
+    box => box.scrollWidth <= box.clientWidth + 1)"""
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -135,6 +137,7 @@ def test_page_works_at_desktop_and_phone_width(name, tab, address):
     tab.evaluate("document.querySelectorAll('article details').forEach(fold => fold.open = true)")
     assert tab.evaluate(STICKING_OUT) == []
     tab.set_viewport_size(PHONE)
+    tab.wait_for_function(EQUATIONS_FIT, polling=100, timeout=PATIENCE / 3)
     assert tab.evaluate(STICKING_OUT) == []
 
 
@@ -154,6 +157,37 @@ def test_search_finds_prose_and_reference(query, name, tab, address):
     tab.goto(f"{address}search.html?q={query}")
     expect(tab.locator(f"#search-results a[href*='{name}.html']").first).to_be_visible(timeout=PATIENCE)
     tab.wait_for_load_state("networkidle")
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize(
+    ("query", "name"),
+    [("D(t)", "paper/mean_field"), ("Q_j", "paper/theoretical"), ("Qj(t)", "paper/theoretical"), ("infer", "package")],
+)
+def test_search_puts_the_idea_first_with_snippets_of_prose(query, name, tab, address):
+    tab.goto(f"{address}search.html?q={query}")
+    expect(tab.locator(".search-summary")).to_contain_text("finished", timeout=PATIENCE)
+    tab.wait_for_load_state("networkidle")
+    assert tab.locator("#search-results li a").first.get_attribute("href").startswith(f"{name}.html")
+    snippets = tab.locator("#search-results p.context").all_text_contents()
+    assert snippets and not re.search(r"Contents|Notebook|Show imports|\\\(|querySelector", " ".join(snippets))
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("scheme", ["dark", "light"])
+def test_the_theme_follows_the_system_and_figures_stay_on_white(scheme, tab, address):
+    tab.emulate_media(color_scheme=scheme)
+    tab.goto(f"{address}views/explorer.html")
+    expect(tab.locator("html")).to_have_attribute("data-theme", scheme)
+    if scheme == "dark":
+        expect(tab.locator(".cell_output img").first).to_have_css("background-color", "rgb(255, 255, 255)")
+
+
+@pytest.mark.parametrize("name", contents.pages())
+def test_the_page_offers_its_own_notebook(name, site):
+    file = site / f"{name}.html"
+    (link,) = [link for link in attributes(file, "href") if "_notebooks/" in link]
+    assert (file.parent / link).read_bytes() == (NBS / f"{name}.ipynb").read_bytes()
 
 
 @pytest.mark.browser

@@ -7,7 +7,7 @@ import subprocess
 import tarfile
 from dataclasses import dataclass
 from fnmatch import fnmatch
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from tools.notebooks import BUILD
 from tools.site import SiteError
@@ -29,10 +29,23 @@ class Package:
 PACKAGES = [
     Package(
         "mathjax",
-        "3.2.2",
-        "sha512-Bt+SSVU8eBG27zChVewOicYs7Xsdt40qm4+UpHyX7k0/O9NliPc+x77k1/FEsPsjKPZGJvtRZM1vO+geW0OhGw==",
+        "4.1.3",
+        "sha512-BN/8Pkgn7G1pIDYJqd9md+JHsE/jydSYbyOZnSdSA0WziuVO8mRxdYiWFumkVVly/8U+hm9DpIIoWuvySverzw==",
         "mathjax",
-        ("es5/tex-svg-full.js", "LICENSE"),
+        (
+            "input/tex/extensions/*.js",
+            "a11y/assistive-mml.js",
+            "sre/speech-worker.js",
+            "sre/mathmaps/[be]*.json",
+            "LICENSE",
+        ),
+    ),
+    Package(  # MathJax with a font that is whole in one file.
+        "@mathjax/mathjax-tex-font",
+        "4.1.3",
+        "sha512-9B78brBEmmAwyumaREIyM1gF2HgDamDIXA36UyeXWxX7XrpLdmoSB5NLIf/c6tEA4L6xNrIdMxfgY6YX/kcSNw==",
+        "mathjax",
+        ("tex-mml-svg-mathjax-tex.js",),
     ),
     Package(
         "@jupyter-widgets/html-manager",
@@ -65,9 +78,9 @@ def download(package: Package) -> Path:
 def install(static: Path) -> None:
     """Put the files that we serve from each package in its own folder under `static`."""
     for package in PACKAGES:
-        (static / package.folder).mkdir(parents=True, exist_ok=True)
         with tarfile.open(download(package)) as archive:
             for member in archive:
                 if any(fnmatch(member.name, f"package/{pattern}") for pattern in package.files):
-                    target = static / package.folder / PurePosixPath(member.name).name
+                    target = static / package.folder / member.name.removeprefix("package/").removeprefix("dist/")
+                    target.parent.mkdir(parents=True, exist_ok=True)
                     target.write_bytes(archive.extractfile(member).read())

@@ -1,5 +1,6 @@
 """Execute the notebooks, prepare their pages and run Sphinx."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -41,6 +42,8 @@ def write_source(source: Path, run: Collection[str]) -> None:
         shutil.copy(file, source.parent)
     shutil.copytree(HERE / "static", source / "_static")
     assets.install(source / "_static")
+    *_, appendix = contents.parts().values()
+    (source / "_static/appendix.js").write_text(f"const APPENDIX = {json.dumps(appendix)};\n")
     pages = contents.pages()
     with ProcessPoolExecutor(max_workers=2, mp_context=get_context("spawn")) as pool:
         list(pool.map(write_page, pages, [source] * len(pages), [page in run for page in pages]))
@@ -62,8 +65,9 @@ def build(site: Path = SITE, *, run: Collection[str] | None = None) -> None:
     with tempfile.TemporaryDirectory(prefix="site-", dir=BUILD) as folder:
         source, html, doctrees = (Path(folder) / name for name in ["nbs", "html", "doctrees"])
         write_source(source, pages if run is None else run)
-        options = ["-W", "-q", "-c", HERE, "-d", doctrees, "-D", f"html_static_path={source / '_static'}"]
+        options = ["-W", "-j", "2", "-q", "-c", HERE, "-d", doctrees, "-D", f"html_static_path={source / '_static'}"]
         if subprocess.run([sys.executable, "-m", "sphinx", *options, source, html]).returncode:
             raise SiteError("Sphinx reported the problems above. Its line 30002 means cell 3, line 2.")
+        shutil.copytree(NBS, html / "_notebooks", ignore=shutil.ignore_patterns(".*", "__pycache__"))
         shutil.rmtree(site, ignore_errors=True)
         shutil.move(html, site)

@@ -12,18 +12,28 @@ myst_heading_anchors = 4
 highlight_language = "text"
 smartquotes_action = "qe"  # Leave dashes alone: --step is an option.
 
-mathjax_path = "mathjax/tex-svg-full.js"
+mathjax_path = "mathjax/tex-mml-svg-mathjax-tex.js"
+mathjax4_config = {
+    "output": {"displayOverflow": "linebreak"},
+    "options": {
+        "enableMenu": False,
+        "menuOptions": {"settings": {"enrich": False, "speech": False, "braille": False, "assistiveMml": True}},
+    },
+}
 nb_ipywidgets_js = {"widgets-setup.js": {}, "widgets/embed.js": {"defer": "defer"}}
 
 html_theme = "sphinx_book_theme"
 html_css_files = ["site.css"]
+html_js_files = ["formulas.js", "appendix.js", "search.js"]
+templates_path = ["templates"]
 html_favicon = "static/icon.svg"
 html_copy_source = False
 html_use_index = False
 html_show_copyright = False
-html_context = {"default_mode": "light"}
+html_context = {"default_mode": "auto"}
 html_theme_options = {
-    "use_download_button": False,
+    "article_header_end": ["notebook-link.html", "article-header-buttons.html"],
+    "use_download_button": False,  # It would offer the processed page, and not the notebook.
     "use_fullscreen_button": False,
     "navigation_with_keys": False,  # The arrow keys belong to the sliders.
     "navbar_persistent": [],

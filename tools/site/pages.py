@@ -5,6 +5,7 @@ The directives at the top of a code cell decide how it shows:
     #| hide               not at all
     #| echo: false        only its output; Markdown output becomes part of the page's own text
     #| code-fold: true    with the code folded away
+    #| code-summary: X    with "Show X" on the fold
     #| export             marked as part of the package
 """
 
@@ -43,8 +44,8 @@ def present_code(cell: NotebookNode, *, section: str, fold_imports: bool) -> Not
     cell.source = DIRECTIVE.sub("", cell.source).strip("\n")
     if "hide" in directives or not cell.source.strip():
         return None
-    cell.metadata.update(tags=[], mystnb={"image": {"alt": f"Figure: {section}"}})
-    if "export" in directives:
+    cell.metadata = nbformat.from_dict({"tags": [], "mystnb": {"image": {"alt": f"Figure: {section}"}}})
+    if {"export", "exporti"} & set(directives):
         cell.metadata["tags"].append("exported")
     if "echo: false" in directives:
         texts = [output.get("data", {}).get("text/markdown") for output in cell.outputs]
@@ -52,7 +53,8 @@ def present_code(cell: NotebookNode, *, section: str, fold_imports: bool) -> Not
             return nbformat.v4.new_markdown_cell("\n\n".join(texts)) if texts else None
         cell.metadata["tags"].append("remove-input")
     elif "code-fold: true" in directives:
-        fold(cell, "code")
+        summaries = [text.partition(":")[2].strip(" \"'") for text in directives if text.startswith("code-summary:")]
+        fold(cell, [*summaries, "code"][0])
     elif fold_imports and only_imports(cell.source):
         fold(cell, "imports")
     return cell
