@@ -8,9 +8,6 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from .echoes import echo_level
-from .refined_theory import theoretical
-from .scoring import Pairs, is_refined, require_room, sources_to_keep
 from scipy import sparse
 
 from ..core.cascades import Cascades
@@ -19,6 +16,9 @@ from ..core.response import Response
 from ..core.result import ALL_PAIRS, Result, best_of_block, rank_order
 from ..core.simulate import Integers
 from ..core.workers import Workers, require_memory
+from .echoes import echo_level
+from .refined_theory import theoretical
+from .scoring import Pairs, is_refined, require_room, sources_to_keep
 from .semiempirical import semiempirical
 
 # %% ../../nbs/paper/heuristic.ipynb #8ef23ecd

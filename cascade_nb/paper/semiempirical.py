@@ -10,6 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+
+from ..core.cascades import Cascades, Floats
+from ..core.response import Response
+from ..core.result import Result
+from ..core.simulate import Integers, Network, draw_seeds, spread
+from ..core.workers import Workers
 from .echoes import far_weight, lag_grid, step_weights
 from .refined_theory import evidence_table
 from cascade_nb.paper.scoring import (
@@ -21,12 +27,6 @@ from cascade_nb.paper.scoring import (
     require_room,
     sources_to_keep,
 )
-
-from ..core.cascades import Cascades, Floats
-from ..core.response import Response
-from ..core.result import Result
-from ..core.simulate import Integers, Network, draw_seeds, spread
-from ..core.workers import Workers
 
 # %% ../../nbs/paper/semiempirical.ipynb #a612a211
 def surrogate(in_degrees: Integers, rng: np.random.Generator) -> Network:

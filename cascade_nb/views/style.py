@@ -138,7 +138,7 @@ def flipbook(
     book.still = frames[start]
     return book
 
-# %% ../../nbs/views/style.ipynb #d976bc68
+# %% ../../nbs/views/style.ipynb #e49f8607
 class Slider(NamedTuple):
     """A parameter. A static page offers its `stops`; Jupyter offers all between them, whole numbers if they are."""
 
@@ -167,7 +167,8 @@ def _picture(panels: Sequence[Panel], heights: Sequence[Sequence[ArrayLike]]) ->
             for (label, (colour, look)), y in zip(panel.lines.items(), curves, strict=True):
                 ax.plot(panel.x, y, look, color=colour, label=label, markersize=3)
             ax.set(xlabel=panel.xlabel, ylabel=panel.ylabel, ylim=panel.ylim)
-            ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, columnspacing=1, borderaxespad=0)
+            columns = 3 if len(curves) < 4 else 2
+            ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, columnspacing=1, borderaxespad=0)
         return png(figure)
 
 # %% ../../nbs/views/style.ipynb #31f6b94a
