@@ -22,27 +22,30 @@ from ..core.errors import InputError, counted, examples, whole_number
 from ..core.result import Model, Result
 from ..files.read import read
 
-# %% ../../nbs/inference/model_check.ipynb #1703fb81
+# %% ../../nbs/inference/model_check.ipynb #2f698417
 FEWEST_BLOCKS = 50  # Ten for each fold of the held-out check.
 BLOCK_EVENTS = 20_000  # A long stream gets more blocks, so that a sample of them stays small.
 
 
-def in_blocks(data: Cascades) -> Cascades:
+def in_blocks(data: Cascades, model: Model | None) -> Cascades:
     """A stream with its recordings cut into blocks of about equal length. Cascades stay as they are."""
     if not data.repeats or not data.window.sum() > 0:
         return data
-    wanted = max(FEWEST_BLOCKS, data.n_events // BLOCK_EVENTS)
-    counts = np.maximum(np.round(wanted * data.window / data.window.sum()), 1).astype(np.int64)
-    first, length = np.cumsum(counts) - counts, data.window / counts
-    own_length = length[data.cascade]
-    place = np.minimum(data.time // np.where(own_length > 0, own_length, 1), counts[data.cascade] - 1)
-    window, block = length.repeat(counts), np.arange(counts.sum())
+    tick, wanted = getattr(model, "tick", 0.0), max(FEWEST_BLOCKS, data.n_events // BLOCK_EVENTS)
+    length = data.window.sum() / wanted
+    length = np.ceil(length / tick) * tick if tick else length
+    counts = np.maximum(np.round(data.window / length), 1).astype(np.int64)
+    first, last = np.cumsum(counts) - counts, np.cumsum(counts) - 1
+    begin = (np.arange(counts.sum()) - first.repeat(counts)) * length
+    window = np.full(len(begin), length - tick)
+    window[last] = data.window - begin[last]
+    block = np.minimum(first[data.cascade] + ((data.time + tick / 2) // length).astype(np.int64), last[data.cascade])
     return replace(
         data,
-        names=pd.RangeIndex(len(block)),
-        offsets=np.searchsorted(first[data.cascade] + place, np.arange(len(block) + 1)),
-        time=(data.time - place * own_length).clip(0, own_length),
-        start=data.start.repeat(counts) + (block - first.repeat(counts)) * window,
+        names=pd.RangeIndex(len(begin)),
+        offsets=np.searchsorted(block, np.arange(len(begin) + 1)),
+        time=(data.time - begin[block]).clip(0, window[block]),
+        start=data.start.repeat(counts) + begin,
         window=window,
     )
 
@@ -152,7 +155,7 @@ class ModelCheck:
         table = self.table.to_string(index=False, float_format="{:.4g}".format)
         return f"{table}\nMismatch in co-activation: {observed:.3g}, against {low:.3g} to {high:.3g} in simulations."
 
-# %% ../../nbs/inference/model_check.ipynb #983a0081
+# %% ../../nbs/inference/model_check.ipynb #5f8c83a2
 SAMPLE_EVENTS = 10_000
 FEWEST_SAMPLED = 20
 REPEATS = 19
@@ -160,7 +163,7 @@ REPEATS = 19
 
 def _rows(model: Model, data: Cascades, seed: int) -> Iterator[Floats]:
     """The profile and then the mismatch: of a sample of `data`, and of one simulation after another."""
-    data, rng = in_blocks(data), np.random.default_rng(seed)
+    data, rng = in_blocks(data, model), np.random.default_rng(seed)
     order = rng.permutation(data.n_cascades)
     count = max(FEWEST_SAMPLED, int(np.searchsorted(np.cumsum(data.sizes[order]), SAMPLE_EVENTS)))
     version = sample = data.take(np.sort(order[:count]))

@@ -25,7 +25,7 @@ from ..inference.model_check import in_blocks, matching_data, model_of
 from ..joint.step_model import StepModel, pack_draws
 from .held_out import chosen_edges
 
-# %% ../../nbs/trust/data_needed.ipynb #8bded4a3
+# %% ../../nbs/trust/data_needed.ipynb #f03ff1c2
 KEPT = 2 / 3
 
 
@@ -73,7 +73,10 @@ def stability(
 
     Derivation: nbs/trust/data_needed.ipynb
     """
-    cascades, edges = in_blocks(matching_data(result, data)), chosen_edges(result, top, min_probability, fdr)
+    cascades, edges = (
+        in_blocks(matching_data(result, data), result.model),
+        chosen_edges(result, top, min_probability, fdr),
+    )
     usable = np.flatnonzero(cascades.sizes)
     if len(usable) < 3:
         units = "blocks of time with events" if cascades.repeats else "cascades"

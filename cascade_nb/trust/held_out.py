@@ -241,7 +241,7 @@ def later_events(data: Cascades) -> NDArray[np.int64]:
     """The number of events in each cascade, seeds aside."""
     return np.bincount(data.cascade[caused(data)], minlength=data.n_cascades)
 
-# %% ../../nbs/trust/held_out.ipynb #5e0ca354
+# %% ../../nbs/trust/held_out.ipynb #6c800529
 FEWEST_CASCADES = 5
 FEWEST_TESTED, MOST_TESTED = {"cascade": 40, "block": 10}, 1000
 
@@ -283,7 +283,7 @@ def held_out(
 
     Derivation: nbs/trust/held_out.ipynb
     """
-    data, folds = in_blocks(matching_data(result, data)), whole_number(folds, "folds", 2)
+    data, folds = in_blocks(matching_data(result, data), result.model), whole_number(folds, "folds", 2)
     informative, unit = later_events(data) > 0, "block" if data.repeats else "cascade"
     if informative.sum() < FEWEST_CASCADES:
         wanted = "blocks of time with events in them" if data.repeats else "cascades that spread beyond their seeds"
