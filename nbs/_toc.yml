@@ -37,6 +37,7 @@ The joint method:
   - joint/fit
 
 Delays and streams:
+  - core/prior
   - core/delay_bins
   - core/fading
   - delay/background
