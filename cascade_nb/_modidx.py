@@ -1673,6 +1673,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'cascade_nb.views.cli._benchmark': ('views/cli.html#_benchmark', 'cascade_nb/views/cli.py'),
                                       'cascade_nb.views.cli._demo': ('views/cli.html#_demo', 'cascade_nb/views/cli.py'),
                                       'cascade_nb.views.cli._file_or_output': ('views/cli.html#_file_or_output', 'cascade_nb/views/cli.py'),
+                                      'cascade_nb.views.cli._fit_address_space': ( 'views/cli.html#_fit_address_space',
+                                                                                   'cascade_nb/views/cli.py'),
                                       'cascade_nb.views.cli._infer': ('views/cli.html#_infer', 'cascade_nb/views/cli.py'),
                                       'cascade_nb.views.cli._inspect': ('views/cli.html#_inspect', 'cascade_nb/views/cli.py'),
                                       'cascade_nb.views.cli._on_disk': ('views/cli.html#_on_disk', 'cascade_nb/views/cli.py'),

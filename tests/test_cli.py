@@ -9,9 +9,11 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 import cascade_nb as cn
+from cascade_nb.core import workers
 from cascade_nb.views.cli import run
 
 PROGRAM = Path(sys.executable).with_name("cascade-nb")
@@ -148,6 +150,35 @@ def test_repeats(cli):
     Path("twice.csv").write_text("cascade,node,time\n1,a,0.5\n1,b,1.5\n1,a,2.5\n")
     counts = [json.loads(cli(f"inspect twice.csv --json --repeats {way}")[1])["events"] for way in ("first", "keep")]
     assert counts == [2, 3]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")
+@pytest.mark.parametrize(("gib", "status", "words"), [(0.5, 2, "Raise it to at least"), (1.6, 0, "Listing 5 edges")])
+def test_a_limit_on_addresses_is_refused_or_lived_within(cli, gib, status, words):
+    line = f'ulimit -v {gib * 2**20:.0f}; exec "$0" infer events.csv --method heuristic --top 5 --jobs 2 -o e.parquet'
+    done = subprocess.run(["sh", "-c", line, PROGRAM], capture_output=True, text=True)
+    assert done.returncode == status and words in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")
+def test_the_memory_guard_counts_a_limit_on_addresses(monkeypatch):
+    limit = psutil.Process().memory_info().vms + workers.RESERVE + 2**27
+    monkeypatch.setattr("resource.getrlimit", lambda _: (limit, limit))
+    with pytest.raises(cn.InputError, match=r"enough for 1\d% of it"):
+        workers.require_memory(2**30, "This", "Use less.")
+
+
+def test_features_from_files(cli):
+    club = cn.datasets.karate()
+    pd.DataFrame({"node": list(club), "side": [node < 17 for node in club]}).to_csv("nodes.csv", index=False)
+    pairs = [(i, j, abs(i - j)) for i in club for j in club if i != j]
+    pd.DataFrame(pairs, columns=["source", "target", "gap"]).to_csv("pairs.csv", index=False)
+    features = "--node-features nodes.csv --pair-features pairs.csv"
+    assert cli(f"infer events.csv {features} --quick --save whole.cnb")[0] == 0
+    effects = " ".join(cn.load("whole.cnb").effects.index)
+    assert "side" in effects and "gap" in effects
+    assert cli(f"infer events.csv {features} -o pairs.csv")[0] == 2
 
 
 def test_reads_a_pipe():

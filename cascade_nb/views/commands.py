@@ -3,12 +3,13 @@
 # %% auto #0
 __all__ = ['DEMO_CASCADES', 'inspect', 'infer', 'simulate', 'score', 'demo', 'reproduce', 'benchmark']
 
-# %% ../../nbs/views/commands.ipynb #11757b8c
+# %% ../../nbs/views/commands.ipynb #4b778e35
 import json
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +84,7 @@ def _fit(data: Any, arguments: Namespace) -> Any:
             **options,
         )
 
-# %% ../../nbs/views/commands.ipynb #78da9e4a
+# %% ../../nbs/views/commands.ipynb #05ece88e
 def infer(arguments: Namespace) -> None:
     """Read, infer, and write the edges, the stored result and the report."""
     from cascade_nb.core.result import check_cut
@@ -101,12 +102,13 @@ def infer(arguments: Namespace) -> None:
     check_destination(arguments.output, inputs)
     _check_outputs([arguments.output, arguments.save, arguments.report], inputs)
 
+    import_module("cascade_nb.inference.infer")  # A library cannot say that it lacks memory to load, so it goes first.
     data = _read(arguments)
     say(data.describe())
     result = _fit(data, arguments)
     edges = result.edges(**cut)
     say(*result.notes, f"Listing {counted(len(edges), 'edge')}, by the {result.method} method.")
-    if result.calibrated and len(edges):
+    if result.model is not None and not result.misfits and len(edges):
         say(f"About {(1 - edges.probability).sum():.1f} of them are expected to be false, if the model is right.")
     if arguments.save:
         result.save(arguments.save)
