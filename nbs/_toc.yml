@@ -94,6 +94,7 @@ Reference:
   - files/wide_tables
   - files/lines
   - files/networks
+  - files/features
   - files/write
   - files/datasets
   - files/storage

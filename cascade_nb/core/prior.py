@@ -245,7 +245,7 @@ class Neighbours:
         )
         return totals(pair, near * far, len(source))
 
-# %% ../../nbs/core/prior.ipynb #24a4162a
+# %% ../../nbs/core/prior.ipynb #694cdf0f
 @dataclass(frozen=True)
 class Features:
     """What the user knows about nodes and pairs. Nodes are given by their codes, and nan is a missing value."""
@@ -255,6 +255,7 @@ class Features:
     numbers: Floats  # a row for each node; each column gives sender, receiver and gap
     keys: Offsets  # the listed pairs, sorted
     values: Floats  # a row for each listed pair, and a last one for all the others
+    used: list[int]  # which of the features that these tables give are kept
 
     def of(self, source: Ints, target: Ints) -> Floats:
         """A row of features for each pair."""
@@ -262,7 +263,7 @@ class Features:
         sender, receiver = self.numbers[source], self.numbers[target]
         numbers = np.stack([sender, receiver, np.abs(sender - receiver)], axis=2)
         listed = self.values[find_keys(self.keys, pair_keys(source, target, len(self.numbers)))]
-        return np.hstack([same, numbers.reshape(len(source), 3 * sender.shape[1]), listed])
+        return np.hstack([same, numbers.reshape(len(source), 3 * sender.shape[1]), listed])[:, self.used]
 
 
 class Scaling(NamedTuple):

@@ -1,0 +1,129 @@
+"""The rules by which tables become features."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cascade_nb.core.errors import CascadeWarning, InputError
+from cascade_nb.files.features import feature_table, read_features
+
+NODES = pd.Index(["007", "b", "c", "d", "NA"])
+PEOPLE = pd.DataFrame({"node": NODES, "team": list("xxyyx"), "age": [30.5, 41, 25, 58, 33]})
+SOURCE, TARGET = np.nonzero(~np.eye(5, dtype=bool))
+PAIRS = pd.DataFrame({"source": NODES[SOURCE], "target": NODES[TARGET], "km": np.arange(20.0) ** 2})
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def values(features):
+    return pd.DataFrame(features.of(SOURCE, TARGET), columns=features.names)
+
+
+@pytest.mark.parametrize(
+    ("name", "save"),
+    [
+        ("t.csv", lambda frame, path: frame.to_csv(path, index=False)),
+        ("numbered.csv", lambda frame, path: frame.to_csv(path)),
+        ("t.csv.gz", lambda frame, path: frame.to_csv(path, index=False, sep=";", decimal=",")),
+        ("t.parquet", lambda frame, path: frame.to_parquet(path)),
+        ("t.json", lambda frame, path: frame.to_json(path, orient="records")),
+        ("t.xlsx", lambda frame, path: frame.to_excel(path, index=False)),
+    ],
+)
+def test_a_file_reads_as_its_frame(tmp_path, name, save):
+    paths = tmp_path / f"nodes_{name}", tmp_path / f"pairs_{name}"
+    save(PEOPLE, paths[0])
+    save(PAIRS, paths[1])
+    expected = values(read_features(NODES, PEOPLE, PAIRS))
+    pd.testing.assert_frame_equal(values(read_features(NODES, *paths)), expected)
+    pd.testing.assert_frame_equal(values(read_features(NODES, *map(feature_table, paths))), expected)
+
+
+def test_order_indexes_and_repeats_change_nothing():
+    expected = values(read_features(NODES, PEOPLE, PAIRS))
+    itself = pd.DataFrame({"source": ["b"], "target": ["b"], "km": [0.0]})
+    for people, pairs in [
+        (PEOPLE[::-1], PAIRS[::-1]),
+        (PEOPLE.set_index("node"), PAIRS.set_index(["source", "target"])),
+        (pd.concat([PEOPLE, PEOPLE]), pd.concat([PAIRS, PAIRS[:3], itself])),
+        (PEOPLE.rename(columns={"node": "State"}), PAIRS.rename(columns={"source": "from", "target": "To"})),
+    ]:
+        pd.testing.assert_frame_equal(values(read_features(NODES, people, pairs)), expected)
+
+
+def test_numbers_match_their_spelling():
+    features = read_features(pd.Index(list("01234")), PEOPLE.assign(node=range(5)))
+    assert values(features)["sender age"].tolist() == PEOPLE["age"][SOURCE].tolist()
+
+
+@pytest.mark.parametrize("team", [pd.Categorical([1, 1, 2, 2, 1]), [True, True, False, False, True]])
+def test_categories_need_not_be_text(team):
+    expected = values(read_features(NODES, PEOPLE))
+    pd.testing.assert_frame_equal(values(read_features(NODES, PEOPLE.assign(team=team))), expected)
+
+
+def test_an_unlisted_pair_is_zero_only_in_a_column_of_flags():
+    with pytest.warns(CascadeWarning, match="'km' is missing for 12 of 20 pairs"):
+        found = values(read_features(NODES, None, PAIRS[:8].assign(border=["yes", "no"] * 4)))
+    assert found["border"].tolist() == [1, 0] * 4 + [0] * 12
+    assert found["km"].isna().tolist() == [False] * 8 + [True] * 12
+
+
+def test_a_bare_list_of_pairs_keeps_its_direction_if_any_is_mutual():
+    found = values(read_features(NODES, None, PAIRS[["source", "target"]][:5]))
+    assert found["listed"].tolist() == [1] * 5 + [0] * 15
+
+
+def test_two_missing_categories_are_not_the_same():
+    with pytest.warns(CascadeWarning, match="'team' is missing for '007', 'b'"):
+        found = values(read_features(NODES, PEOPLE.assign(team=[None, "NA", "x", "x", "y"])))
+    assert found["same team"].isna().tolist() == ((SOURCE < 2) | (TARGET < 2)).tolist()
+
+
+@pytest.mark.parametrize(
+    ("people", "pairs", "message"),
+    [
+        (PEOPLE[1:], None, "no row for 1 node: '007'"),
+        (pd.concat([PEOPLE, PEOPLE[:1].assign(node="zed")]), None, "1 label not in the data are skipped: 'zed'"),
+        (PEOPLE.assign(age=[1, 2, np.nan, 7, 20]), None, "'age' is missing for 'c'"),
+        (PEOPLE.assign(full_name=list("vwxyz")), None, "'same full_name' is left out: it does not vary"),
+        (None, PAIRS.assign(year=2020.1), "'year' is left out: it does not vary"),
+        (None, PAIRS.assign(miles=(PAIRS["km"] / 1.609).round(2)), "'miles' is left out: it follows from 'km'"),
+        (None, PAIRS[SOURCE < TARGET], "hold both ways"),
+    ],
+)
+def test_warnings(people, pairs, message):
+    with pytest.warns(CascadeWarning, match=message):
+        assert read_features(NODES, people, pairs) is not None
+
+
+@pytest.mark.parametrize(
+    ("people", "pairs", "message"),
+    [
+        (PEOPLE.assign(node=list("VWXYZ")), None, "node_features. No row matches the data. It has 'V'"),
+        (PEOPLE[["age", "team"]], None, "needs one column called 'node'"),
+        (PEOPLE[["node"]], None, "no features"),
+        (PEOPLE[:0], None, "empty"),
+        (3, None, "not this int"),
+        (PEOPLE.assign(node=["b", None, "c", "d", "007"]), None, "Row 2, column 'node': the label is missing"),
+        (PEOPLE.assign(age=[1, 2, "3 years", 4, 5]), None, "Row 3, column 'age': '3 years' is not a number"),
+        (PEOPLE.assign(age=[1, 2, 3, -np.inf, 5]), None, "Row 4, column 'age': the value is infinite"),
+        (PEOPLE.assign(born=pd.Timestamp("2000")), None, "'born' holds datetime"),
+        (None, PAIRS.drop(columns="target"), "pair_features. It needs one column called 'source' and one called"),
+        (None, PAIRS.assign(kind="road"), "Row 1, column 'kind': a pair's feature must be a number"),
+        (None, pd.concat([PAIRS, PAIRS[2:3].assign(km=1)]), "Rows 3 and 21 give the same pair different values"),
+        (PEOPLE, PAIRS.rename(columns={"km": "same team"}), "Two features are called 'same team'"),
+    ],
+)
+def test_errors(people, pairs, message):
+    with pytest.raises(InputError, match=message):
+        read_features(NODES, people, pairs)
+
+
+def test_nothing_to_use():
+    assert read_features(NODES) is None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CascadeWarning)
+        assert read_features(NODES, PEOPLE[["node"]].assign(size=np.nan)) is None
