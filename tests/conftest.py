@@ -1,5 +1,6 @@
 import os
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -25,6 +26,14 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("needs the public data sets, which are not part of the repository")
     return folder
+
+
+@pytest.fixture(scope="session")
+def fitted():
+    """`fitted(case)` is a small result and its data, made once: see `methods.fit`."""
+    from methods import fit
+
+    return cache(fit)
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,7 @@
 """The report: for every method, for odd data, and in a browser."""
 
 import re
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -9,15 +10,9 @@ import pytest
 from playwright.sync_api import expect
 
 import cascade_nb as cn
+from cascade_nb.inference.infer import METHODS
 
 ODD_LABELS = ["</script><b>", r"$\frac$", '"><img src=x>', "{{ 1 + 1 }}", "<!--", "東京 &amp;"]
-CLUB = nx.karate_club_graph()
-DEGREES = [degree for _, degree in CLUB.degree()]
-
-
-@pytest.fixture(scope="module")
-def club_data():
-    return cn.simulate(CLUB, "threshold", 200, seed=0)
 
 
 @pytest.fixture
@@ -38,41 +33,42 @@ def large_result(n_nodes=3000, n_edges=24_000):
     ), data
 
 
-@pytest.mark.parametrize(
-    ("method", "told"),
-    [
-        ("joint", {}),
-        ("delay", {}),
-        ("theoretical", {"response": "threshold", "in_degrees": DEGREES}),
-        ("semiempirical", {"response": "threshold", "in_degrees": DEGREES}),
-        ("bootstrap", {"response": "threshold", "n_edges": 156}),
-        ("heuristic", {}),
-    ],
-)
-def test_every_method_gets_a_verdict_and_is_honest_about_its_model(method, told, club_data, path):
-    result = cn.infer(club_data, method, quick=True, **told)
-    assert cn.report(result, club_data, path).supported
+@pytest.mark.parametrize("case", [*METHODS, "stream"])
+def test_every_method_gets_a_verdict_and_is_honest_about_its_model(case, fitted, path):
+    result, data = fitted(case)
+    diagnosis = cn.report(result, data, path)
+    assert diagnosis.supported
     page = path.read_text(encoding="utf-8")
     assert "Verdict: supported" in page and "most influential" in page
     assert ("fits no model" in page) == (result.model is None)
-    assert ("of them will be false" in page) == ("resemble the data" in page) == (result.model is not None)
-    assert ("delay kernel" in page) == (method == "delay")
+    assert ("What explains the events" in page) == ("resemble the data" in page) == (result.model is not None)
+    assert ("of them will be false" in page) == (result.model is not None and not diagnosis.misfits)
+    assert ("delay kernel" in page) == (result.method == "delay")
+    assert ('id="raster"' in page) == ("cross-correlogram" in page) == (case == "stream")
     assert not re.search(r"\b(nan|inf|None)\b", page)
 
 
+def test_a_failed_model_check_withholds_the_expected_errors(fitted, path):
+    result, data = fitted("joint")
+    cn.report(replace(result, misfits=("size",)), data, path, checks="none")
+    page = path.read_text(encoding="utf-8")
+    assert "does not reproduce the sizes" in page and "cannot say how many" in page and "will be false" not in page
+
+
+@pytest.mark.slow
 def test_full_checks_add_stability_and_a_forecast(path):
-    data = cn.simulate(nx.path_graph(6), "linear", 60, seed=0)
-    diagnosis = cn.report(cn.infer(data, "joint"), data, path, checks="full", top=4)
+    data = cn.simulate(nx.path_graph(6), cn.Fading(), 60, seed=0)
+    diagnosis = cn.report(cn.infer(data), data, path, checks="full", top=4)
     assert len(diagnosis.held_out.cascades) == 60 and len(diagnosis.stability) == 4
     assert diagnosis.data_needed.cascades.tolist() == [30, 60, 120, 240]
     page = path.read_text(encoding="utf-8")
     assert '"Stability"' in page and "expected accuracy" in page
 
 
-def test_dates_are_shown_in_a_readable_unit(path):
-    events = cn.simulate(CLUB, cn.Fading(strength=0.5, mean_delay=3), 200, seed=0).to_frame()
-    events["time"] = pd.Timestamp("2024-03-01") + pd.to_timedelta(events.time, unit="D")
-    assert cn.report(cn.infer(events), events, path).supported
+def test_dates_are_shown_in_a_readable_unit(fitted, path):
+    events = fitted("timestamps")[1].to_frame()
+    events["time"] = pd.Timestamp("2024-03-01") + pd.to_timedelta(4 * events.time, unit="D")
+    assert cn.report(cn.infer(events, "delay", quick=True), events, path).supported
     page = path.read_text(encoding="utf-8")
     assert "2024-03-01" in page and "delay (days)" in page
 
@@ -85,28 +81,36 @@ def test_tiny_data_is_never_supported(method, steps, path):
     assert "Too few cascades" in path.read_text(encoding="utf-8")
 
 
-def test_a_network_with_no_edges(club_data, path):
-    diagnosis = cn.report(cn.infer(club_data, "joint", candidates=[]), club_data, path)
+@pytest.mark.parametrize("times", [[0, 0, 0, 0], [1, 2, 5, 6]])
+def test_a_tiny_stream_is_never_supported(times, path):
+    data = cn.read(pd.DataFrame({"node": [*"abab"], "time": times}), repeats="keep")
+    assert not cn.report(cn.infer(data), data, path).supported
+    assert "Too few events" in path.read_text(encoding="utf-8")
+
+
+def test_a_network_with_no_edges(fitted, path):
+    data = fitted("joint")[1]
+    diagnosis = cn.report(cn.infer(data, "joint", candidates=[]), data, path)
     assert diagnosis.status == "not supported"
     assert "The network has 0 edges" in path.read_text(encoding="utf-8")
 
 
-def test_the_same_seed_gives_the_same_page(club_data, tmp_path):
-    result = cn.infer(club_data, "joint", quick=True)
+def test_the_same_seed_gives_the_same_page(fitted, tmp_path):
+    result, data = fitted("timestamps")
     for n_jobs in (1, 2):
-        cn.report(result, club_data, tmp_path / f"{n_jobs}.html", n_jobs=n_jobs)
+        cn.report(result, data, tmp_path / f"{n_jobs}.html", n_jobs=n_jobs)
     assert (tmp_path / "1.html").read_bytes() == (tmp_path / "2.html").read_bytes()
 
 
-def test_refusals_leave_files_alone(club_data, tmp_path, path):
-    result, source = cn.infer(club_data, "heuristic", n_edges=10), tmp_path / "events.csv"
+def test_refusals_leave_files_alone(fitted, tmp_path, path):
+    (result, data), source = fitted("heuristic"), tmp_path / "events.csv"
     source.write_text("precious")
     with pytest.raises(cn.InputError, match="input of this run"):
         cn.report(result, source, source)
     with pytest.raises(cn.InputError, match="quick, full or none"):
-        cn.report(result, club_data, path, checks="some")
+        cn.report(result, data, path, checks="some")
     with pytest.raises(cn.InputError, match="calibrated"):
-        cn.report(result, club_data, path, fdr=0.1)
+        cn.report(result, data, path, fdr=0.1)
     assert source.read_text() == "precious" and not path.exists()
 
 
@@ -127,7 +131,7 @@ def column(page, number):
 @pytest.mark.browser
 def test_odd_labels_stay_text_in_the_table_and_the_plots(page, path):
     data = cn.simulate(nx.cycle_graph(ODD_LABELS), "linear", 200, seed=0)
-    cn.report(cn.infer(data, "joint"), data, path, title=ODD_LABELS[0])
+    cn.report(cn.infer(data, "joint", quick=True), data, path, title=ODD_LABELS[0], checks="none")
     trouble = open_report(page, path)
 
     assert page.title() == page.inner_text("h1") == ODD_LABELS[0]
@@ -141,6 +145,38 @@ def test_odd_labels_stay_text_in_the_table_and_the_plots(page, path):
         assert len(pairs) == 4 and all(label in pair for pair in pairs)
     page.fill("#search", "nobody")
     expect(page.locator("#count")).to_have_text("No edge matches.")
+    assert page.locator("b, img").count() == 0 and not trouble
+
+
+@pytest.mark.browser
+def test_every_finding_keeps_labels_as_text_and_fits_a_phone(page, path, fitted):
+    data, labels = replace(fitted("stream")[1], nodes=pd.Index(ODD_LABELS[:5])), ODD_LABELS[:5]
+    tables = {
+        "explained": pd.DataFrame({"cause": ["edges", "groups", "habit"], "share": [0.2, 0.5, 0.3]}),
+        "groups": pd.DataFrame({"node": labels, "group": [0, 0, 1, 1, 1]}),
+        "effects": pd.DataFrame({"log_odds": [1, 0], "low": [0.5, -1], "high": [1.5, 1]}, index=labels[:2]),
+        "thresholds": pd.DataFrame({"node": labels, "threshold": np.linspace(0.2, 0.6, 5)}),
+    }
+    chances, columns = [1, 0.45, 0.44], {"delay": [0.3, 0, 0], "link": [1, 0.89, 0.89]}
+    result = cn.Result.ranked(
+        data.nodes, [0, 2, 3], [1, 3, 2], chances, chances, "delay", columns=columns, tables=tables
+    )
+    cn.report(replace(result, repeats=True), data, path, checks="none")
+    page.set_viewport_size({"width": 360, "height": 700})
+    trouble = open_report(page, path)
+
+    def texts(selector):
+        return page.locator(selector).all_text_contents()
+
+    assert texts("#causes th") == ["Groups", "Habit", "Edges"] and "50%" in texts("#causes td")
+    assert texts("#groups span") == labels[2:] + labels[:2]
+    assert texts("#links td") == [labels[2], labels[3], "89%", "45%"]
+    assert texts("#effects td.label") == [labels[0], "more likely", labels[1], "unclear"]
+    assert texts("#raster text")[:5] == labels and texts("#correlograms figcaption") == [
+        f"1. {labels[0]} → {labels[1]}"
+    ]
+    assert f"Lowest: {labels[0]}" in page.inner_text("main")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.locator("b, img").count() == 0 and not trouble
 
 

@@ -5,6 +5,7 @@ import datetime as dt
 import io
 import json
 import zipfile
+from itertools import pairwise
 from pathlib import Path
 
 import networkx as nx
@@ -51,7 +52,7 @@ def data():
     ids=lambda told: told["method"],
 )
 def test_everything_survives(told, data, tmp_path):
-    result = cn.infer(data, **told)
+    result = cn.infer(data, **told, quick=True)
     result.save(tmp_path / "first")
     loaded = cn.load(tmp_path / "first")
     assert_same(loaded, result)
@@ -59,6 +60,33 @@ def test_everything_survives(told, data, tmp_path):
     assert (tmp_path / "first").read_bytes() == (tmp_path / "second").read_bytes()
     if result.model:
         np.testing.assert_array_equal(loaded.model.log_likelihood(data), result.model.log_likelihood(data))
+
+
+def test_a_stream_loads_whole_and_predicts(fitted, tmp_path):
+    result = fitted("stream")[0]
+    result.save(tmp_path / "result")
+    loaded = cn.load(tmp_path / "result")
+    assert_same(loaded, result)
+    assert cn.predict(loaded, {"a": [1.0, 2.0]}).equals(cn.predict(result, {"a": [1.0, 2.0]}))
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.interval_range(0.0, 1.5, 3),
+        pd.interval_range(pd.Timestamp("2024-03-01", tz="Europe/Rome"), periods=3, closed="left"),
+        pd.Index([pd.Interval(0, 1), pd.Interval(0, 1, "both"), "a"], dtype=object),
+        pd.period_range("2024-01", periods=3, freq="M"),
+        pd.to_timedelta([1, 2, 3], unit="h"),
+    ],
+    ids=["intervals", "dated intervals", "mixed", "periods", "durations"],
+)
+def test_labels_keep_their_type(labels, tmp_path):
+    data = cn.simulate(nx.path_graph(list(labels), nx.DiGraph), cn.Fading(), 30, seed=0)
+    result = cn.infer(data, "delay", candidates=list(pairwise(labels)), quick=True)
+    result.save(tmp_path / "result")
+    assert_same(cn.load(tmp_path / "result"), result)
+    assert set(result.nodes) == set(labels)
 
 
 def test_a_function_is_saved_as_its_values(data, tmp_path):
@@ -99,7 +127,7 @@ def test_other_files_are_refused(change, message, tmp_path):
 
 
 @pytest.mark.parametrize("method", ["joint", "delay", "theoretical"])
-def test_files_of_version_1_still_open(method):
+def test_files_of_version_1_still_open_predict_and_report(method, tmp_path):
     """Each holds a fit to 40 cascades on a chain of three. Never save them again: they stand for users' files."""
     chain = ["007", 7, ("row", 1)]
     result = cn.load(Path(__file__).parent / f"saved/{method}_v1.cnb")
@@ -110,3 +138,9 @@ def test_files_of_version_1_still_open(method):
     else:
         along, against = result.model.log_likelihood(cn.Cascades.from_step_matrix([[3, 4, 5], [5, 4, 3]], chain))
         assert along > against + 1
+        assert cn.predict(result, {"007": 1}).node[0] == 7
+        assert result.misfits is None and "Run diagnose" in result.notes[-1]
+    data = cn.simulate(nx.path_graph(chain, nx.DiGraph), "threshold", 40, seed=0)
+    assert cn.report(result, data, tmp_path / "report.html").held_out.gain.mean > 0
+    result.save(tmp_path / "again")
+    assert_same(cn.load(tmp_path / "again"), result)
