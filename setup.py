@@ -26,7 +26,8 @@ setup(
     ],
     python_requires=">=" + settings["min_python"],
     packages=find_packages(include=[settings["lib_name"], settings["lib_name"] + ".*"]),
-    install_requires=settings["requirements"].split(),
+    install_requires=settings["requirements"].strip().splitlines(),
+    package_data={settings["lib_name"]: ["py.typed"]},
     extras_require={extra: settings[f"{extra}_requirements"].split() for extra in ("dask", "lab", "dev")},
     entry_points={"console_scripts": settings["console_scripts"].split()},
 )

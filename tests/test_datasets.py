@@ -1,17 +1,19 @@
 """Downloads are tried against a server on loopback, and the public files only where a local copy exists."""
 
 import hashlib
+import shutil
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 import rdata
 
 import cascade_nb as cn
 from cascade_nb import datasets
-from cascade_nb import datasets as downloads
 
 
 @pytest.fixture
@@ -23,9 +25,10 @@ def server(tmp_path, monkeypatch):
     checksum = hashlib.sha256(path.read_bytes()).hexdigest()
     with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "site")) as http:
         threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
-        monkeypatch.setattr(downloads, "HOST", f"http://127.0.0.1:{http.server_port}")
-        monkeypatch.setattr(datasets, "_PRISON", downloads.RemoteFile(path.name, "someone/surveys", "v1", checksum))
+        monkeypatch.setattr(datasets, "HOST", f"http://127.0.0.1:{http.server_port}")
+        monkeypatch.setattr(datasets, "_PRISON", datasets.RemoteFile(path.name, "someone/surveys", "v1", checksum))
         monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / "cache")
+        monkeypatch.setattr(datasets, "PAUSES", (0, 0))
         monkeypatch.delenv("CASCADE_NB_DATA", raising=False)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         yield path
@@ -36,6 +39,29 @@ def test_a_download_is_kept(server):
     assert list(datasets.prison().edges) == [(2, 1)]
     server.unlink()
     assert list(datasets.prison()) == [1, 2, 3]
+
+
+def test_a_download_is_tried_again(server, monkeypatch):
+    content = server.read_bytes()
+    server.unlink()
+    monkeypatch.setattr(datasets, "PAUSES", (0, 1))
+    monkeypatch.setattr(datasets, "time", SimpleNamespace(sleep=lambda pause: pause and server.write_bytes(content)))
+    assert list(datasets.prison().edges) == [(2, 1)]
+
+
+def test_alarms_are_a_stream_with_a_graph(tmp_path, monkeypatch):
+    (folder := tmp_path / "18V_55N_Wireless").mkdir()
+    (folder / "Alarm.csv").write_text(
+        "alarm_id,device_id,start_timestamp,end_timestamp\n1,7,50,90\n0,7,40,95\n1,7,60,61\n"
+    )
+    np.save(folder / "DAG.npy", [[0, 1], [0, 0]])
+    monkeypatch.setattr(datasets, "fetch", lambda file: shutil.make_archive(folder, "gztar", tmp_path, folder.name))
+    assert datasets.alarms().to_frame().to_numpy().tolist() == [
+        ["d007", "a00", 40],
+        ["d007", "a01", 50],
+        ["d007", "a01", 60],
+    ]
+    assert list(datasets.alarm_causes().edges) == [("a00", "a01")]
 
 
 def test_a_failed_download_says_what_to_put_where(server):

@@ -1,5 +1,6 @@
 """What we write comes back the same: cascades and networks."""
 
+import gzip
 import io
 import warnings
 from dataclasses import replace
@@ -165,3 +166,20 @@ def test_columns_with_unknown_names_get_a_warning():
 def test_bad_networks(text, message):
     with pytest.raises(cn.InputError, match=message):
         cn.read_network(io.StringIO(text))
+
+
+def test_text_too_long_for_a_cell_is_refused(tmp_path):
+    with pytest.raises(cn.InputError, match="cannot hold"):
+        write_edges(EDGES.assign(source="a" * 32_768), tmp_path / "edges.xlsx")
+
+
+@pytest.mark.parametrize("name", ["EDGES.GRAPHML.GZ", "EDGES.GEXF.GZ"])
+def test_compression_in_any_letter_case(name, tmp_path):
+    write_edges(EDGES, tmp_path / name)
+    assert gzip.decompress((tmp_path / name).read_bytes()).startswith(b"<?xml")
+
+
+def test_a_comma_does_not_split_a_name_in_netinf_text(tmp_path):
+    write_edges(pd.DataFrame({"source": ["Lee, Ana"], "target": ["Lee, Bo"]}), tmp_path / "edges.txt")
+    assert {line.count(",") for line in (tmp_path / "edges.txt").read_text("utf-8").splitlines() if line} == {1}
+    assert list(cn.read_network(tmp_path / "edges.txt").edges) == [("Lee, Ana", "Lee, Bo")]

@@ -4,7 +4,7 @@
 __all__ = ['SEPARATORS', 'HEAD', 'lines_of', 'records', 'drop_quoted', 'guess_separator', 'split_carefully', 'split_fast',
            'fit_header', 'choose_separator', 'split_table', 'read_delimited']
 
-# %% ../../nbs/files/delimited.ipynb #31926a69
+# %% ../../nbs/files/delimited.ipynb #a2f95e1e
 import csv
 import re
 from array import array
@@ -20,6 +20,7 @@ import pyarrow.csv
 from ..core.errors import InputError, counted
 from .tables import Row, Table, count_roles, find_start, note_title, text_column, tidy
 from .text import Options, check_limit
+from .times import TEXT
 
 # %% ../../nbs/files/delimited.ipynb #c670a441
 def lines_of(text: str) -> Iterator[str]:
@@ -103,7 +104,7 @@ def split_carefully(text: str, separator: str, quoted: bool, first: int, width: 
     flat = text_column(cells())
     return pd.DataFrame({i: flat.iloc[i::width].array for i in range(width)}, index=np.asarray(lines))
 
-# %% ../../nbs/files/delimited.ipynb #6a994b70
+# %% ../../nbs/files/delimited.ipynb #62aaecbe
 def split_fast(text: str, separator: str, quoted: bool, first: int, width: int) -> pd.DataFrame | None:
     """The same as `split_carefully` before tidying, or None if the text is not regular."""
     irregular = ["  ", "\t", "\n ", " \n"] if separator == " " else [f'{separator} "', '\n "']
@@ -125,7 +126,7 @@ def split_fast(text: str, separator: str, quoted: bool, first: int, width: int) 
         return None
     if table.num_rows != body.count(b"\n"):
         return None
-    columns = {i: pd.array(column, dtype="str") for i, column in enumerate(table.columns)}
+    columns = {i: pd.array(column, dtype=TEXT) for i, column in enumerate(table.columns)}
     return pd.DataFrame(columns, index=pd.RangeIndex(first, first + table.num_rows))
 
 # %% ../../nbs/files/delimited.ipynb #6ed06d6b

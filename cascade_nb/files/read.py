@@ -2,9 +2,9 @@
 
 # %% auto #0
 __all__ = ['names_nodes', 'node_column', 'nodes_in_text', 'read_nodes', 'whole_numbers', 'degrees_in_table', 'read_degrees',
-           'find_events', 'in_stored_unit', 'apply_rules', 'events_of', 'as_tuple', 'second_look', 'read']
+           'find_events', 'in_stored_unit', 'check_span', 'apply_rules', 'events_of', 'as_tuple', 'second_look', 'read']
 
-# %% ../../nbs/files/read.ipynb #e205be26
+# %% ../../nbs/files/read.ipynb #afd25d19
 import csv
 import re
 from collections.abc import Hashable, Iterable
@@ -15,17 +15,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..core.cascades import Cascades, find_labels, label_index
+from ..core.cascades import Cascades, Clock, find_labels, label_index
 from ..core.errors import InputError, examples, warn
-from ..core.timing import Span, from_events
-from .containers import from_object, open_content
+from ..core.timing import Span, from_events, parse_span
+from .containers import from_ndlib, from_object, open_content, read_phy, with_lists_spread
 from .delimited import guess_separator, read_delimited
 from .lines import guess_pairs, read_netinf, read_pairs, starts_with_nodes
-from .long_tables import Events, read_long
-from .tables import Table, find_column, is_blank, role_of, words_of
+from .long_tables import Events, read_long, with_stated_rules
+from cascade_nb.files.tables import (
+    Table,
+    check_labels_whole,
+    find_column,
+    is_blank,
+    role_of,
+    without_extra_headers,
+    words_of,
+)
 from .text import Options, check_limit, is_file, load_bytes, naming
 from .times import Times, as_text, parse_times, warn_of_never_code
-from .wide_tables import is_wide, read_wide
+from .wide_tables import is_wide, read_panel, read_wide
 from .write import rules_of
 
 # %% ../../nbs/files/read.ipynb #66f832e2
@@ -111,10 +119,12 @@ def read_degrees(source: Any) -> NDArray[np.int64]:
             content = read_delimited(content, Options(), [])
         return degrees_in_table(content if isinstance(content, Table) else from_object(content, named_columns=True))
 
-# %% ../../nbs/files/read.ipynb #153a148c
+# %% ../../nbs/files/read.ipynb #7ff80809
 def find_events(source: Any, options: Options, notes: list[str]) -> Events:
     """The events in a file or in data in memory."""
-    content = open_content(load_bytes(source), options, notes) if is_file(source) else source
+    content = read_phy(source, notes) or (
+        open_content(load_bytes(source), options, notes) if is_file(source) else source
+    )
     columns = (options.cascade_column, options.node_column, options.time_column)
     if isinstance(content, str):
         undecided = options.layout is None and options.separator is None and columns == (None, None, None)
@@ -125,14 +135,24 @@ def find_events(source: Any, options: Options, notes: list[str]) -> Events:
         content = read_delimited(content, options, notes)
     elif options.layout in ("netinf", "pairs"):
         raise InputError(f"--layout {options.layout} is for text files, and this is a table. Leave the option out.")
-    table = content if isinstance(content, Table) else from_object(content, any(columns))
+    table = (
+        content if isinstance(content, Table) else from_ndlib(content) or from_object(content, any(columns), options)
+    )
     table = table.without({find_column(table, name, "--ignore-columns") for name in options.ignore_columns})
+    table = with_lists_spread(table, options, notes)
     if table.cells.empty:
         raise InputError("The table is empty: no rows or no columns of data are left.")
-    wide = is_wide(table, options) if options.layout is None else options.layout != "long"
-    return (read_wide if wide else read_long)(table, options, notes)
+    table = without_extra_headers(table, options.never, notes)
+    if is_wide(table, options) if options.layout is None else options.layout.endswith("-rows"):
+        return read_wide(table, options, notes)
+    table = with_stated_rules(table)
+    if (panel := read_panel(table, options, notes)) is None and options.layout == "panel":
+        raise InputError(
+            f"--layout panel needs a column of 0 and 1, or of S, I and R. The columns are {table.listing()}."
+        )
+    return panel or read_long(table, options, notes)
 
-# %% ../../nbs/files/read.ipynb #0d27100a
+# %% ../../nbs/files/read.ipynb #885e2f99
 def in_stored_unit(value: Any, times: Times) -> Any:
     """An option that is a number, or text that spells one, in the unit of `times`. Anything else is unchanged."""
     try:
@@ -141,14 +161,33 @@ def in_stored_unit(value: Any, times: Times) -> Any:
         return value
 
 
+def check_span(name: str, value: Any, times: Times, notes: list[str]) -> None:
+    """Refuse a step or a horizon that is finer than the clock of dates, and say what a bare number means."""
+    if value is None or not (times.clock.dates or times.durations):
+        return
+    bare = isinstance(in_stored_unit(value, replace(times, per_second=1)), float)
+    span = parse_span(in_stored_unit(value, times), f"--{name}", True)[0]
+    gaps = np.diff(times.values[~np.isnan(times.values)])
+    units = {"day": 86400, "hour": 3600, "minute": 60}
+    unit = next((unit for unit, seconds in units.items() if gaps.any() and not (gaps % seconds).any()), None)
+    meaning = f"--{name} {value} means {Clock(dates=True).show_span(span)}"
+    if unit and span < units[unit] and (bare or name == "horizon"):
+        example = f"{value if bare else 2}{unit}s"
+        raise InputError(f"{meaning}, but the times differ by whole {unit}s. Give a unit, such as --{name} {example}.")
+    if bare:
+        notes.append(f"{meaning}. For another unit, write it as in 30min or 7days.")
+
+
 def apply_rules(events: Events, nodes: Any, given: dict[str, Any], notes: list[str]) -> Cascades:
     """Cascades from events. `given` holds the time options, which override those that the file states."""
     check_limit(len(events.times.values), "events")
     stated = {name: value for name, value in events.rules.items() if name in given and given[name] is None}
-    if given["step"] is not None:
+    if given["step"] is not None or given["repeats"] == "keep":
         stated.pop("times", None)
+    for name in ("step", "horizon"):
+        check_span(name, given[name], events.times, notes)
     if stated:
-        notes.append(f"The file states {' '.join(f'--{name} {value}' for name, value in stated.items())}.")
+        notes.append(f"The input states {' '.join(f'--{name} {value}' for name, value in stated.items())}.")
     rules = given | stated
     listed = events.nodes
     if nodes is not None:
@@ -160,7 +199,7 @@ def apply_rules(events: Events, nodes: Any, given: dict[str, Any], notes: list[s
     return from_events(
         events.cascade, events.node, events.times.values, nodes=listed, names=events.names, clock=events.times.clock,
         times=rules["times"], start=rules["start"], end=end, horizon=horizon, step=step, notes=notes,
-        repeats=rules["repeats"],
+        repeats=rules["repeats"], watched_until=events.watched_until, in_seconds=events.times.durations,
     )  # fmt: skip
 
 # %% ../../nbs/files/read.ipynb #fc98fba9
@@ -175,15 +214,16 @@ def as_tuple(values: Any) -> tuple[Any, ...]:
     """An option that takes one value or several."""
     return () if values is None else tuple(values) if isinstance(values, list | tuple | set | np.ndarray) else (values,)
 
-# %% ../../nbs/files/read.ipynb #1f4aa4ee
+# %% ../../nbs/files/read.ipynb #6d052e6e
 def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
     """Warn of signs of a misreading, and note labels that may be meant as one."""
     n_times = np.count_nonzero(~np.isnan(events.times.values))
-    if not options.never:
+    if not options.never and not data.repeats:
         warn_of_never_code(events.times, data.n_cascades, complete=bool(n_times >= data.n_nodes * data.n_cascades))
     if n_times == data.n_events > 3 and data.sizes.max() == 1:
         warn("No cascade has more than one event. Check the columns, and that this is not a file of edges.")
     for labels in (data.nodes, data.names):
+        check_labels_whole(labels)
         if labels.inferred_type != "string":
             continue
         if (alike := labels.str.lower().str.replace("[ \xa0]+", " ", regex=True).duplicated(keep=False)).any():
@@ -191,7 +231,7 @@ def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
             data = replace(data, notes=(*data.notes, note))
     return data
 
-# %% ../../nbs/files/read.ipynb #cb303c35
+# %% ../../nbs/files/read.ipynb #4b14863c
 def read(
     source: Any, *, layout: str | None = None,
     cascade_column: Hashable = None, node_column: Hashable = None, time_column: Hashable = None,
@@ -203,19 +243,54 @@ def read(
     date_order: str | None = None, date_format: str | None = None, time_unit: str | None = None,
     repeats: str = "auto",
 ) -> Cascades:  # fmt: skip
-    """Read activation times from a path, an open file, "-" (standard input), a DataFrame, an array or a dict.
+    """Read activation times from a file or from data in memory.
 
-    Everything is worked out from the data where that is safe; `describe()` on the result says what was assumed.
-    Otherwise an `InputError` names the option to give. A flag such as --time-column is the keyword `time_column`.
+    Everything is worked out from the data where that is safe, and `describe()` on the result says what was assumed.
+    Messages name options as flags: --time-column is the keyword `time_column`.
 
-    `layout` is "long", "node-rows", "cascade-rows", "netinf" or "pairs". Columns are given by name, or by position
-    from 1. `nodes` lists all nodes, also those with no event, as labels or in a file. `never` is a time, or a list
-    of times, that means no activation. `step` bins time and `horizon` ends each cascade that long after its start:
-    both are numbers or, for dates, spans such as "6h". `times` ("steps", "continuous"), `start` ("zero", "first")
-    and `end` override the time rules. The other options describe the file; see the page on file formats.
+    Args:
+        source: A path, an open file, "-" (standard input), a folder from Phy, a DataFrame, an array, a list or a dict.
+        layout: "long", "node-rows", "cascade-rows", "panel", "netinf" or "pairs".
+        cascade_column: The column of cascades, by name or by position from 1.
+        node_column: The column of nodes, likewise.
+        time_column: The column of times, likewise.
+        ignore_columns: Columns to leave out.
+        nodes: All nodes, also those with no event, as labels or in a file.
+        never: A time, or a list of times, that means no activation.
+        step: Bins times into steps this wide: a number in the file's unit or, for dates, a span such as "6h".
+        horizon: Ends each cascade this long after its start, given like `step`.
+        times: "steps" or "continuous".
+        start: Whether a cascade starts at time "zero" or at its "first" event.
+        end: The time at which all observation stopped.
+        header: Whether the first row names the columns.
+        separator: What stands between cells: a character, "tab" or "space".
+        decimal: Whether the decimal mark is a "point" or a "comma".
+        encoding: The encoding of a text file, such as "cp1250".
+        sheet: The sheet of a workbook, by name or by position from 1.
+        date_order: "day-first", "month-first" or "year-first".
+        date_format: How dates are written, as for `strptime`.
+        time_unit: "s", "ms", "us" or "ns" for Unix times, or "plain" for numbers that are not dates.
+        repeats: "first" keeps a node's first event in each cascade. "keep" keeps all, and the data is a stream.
+            "auto" keeps them where nodes plainly fire again and again.
+
+    Returns:
+        The cascades, with notes on what was assumed.
+
+    Raises:
+        InputError: The source is damaged, or could mean two things. The message names the option that settles it.
+
+    Example:
+        >>> import cascade_nb as cn
+        >>> cn.read([("tea", "Ana", 1), ("tea", "Bo", 2), ("jazz", "Bo", 1)])
+        <Cascades: 2 cascades, 2 nodes, 3 events>
+        >>> cn.read({"a": [0.1, 0.4, 0.9], "b": [0.2, 0.5]})
+        <Cascades: 1 recording, 2 nodes, 5 events>
+
+    Derivation: nbs/files/read.ipynb
     """
     given = {"step": step, "horizon": horizon, "times": times, "start": start, "end": end}
-    given["repeats"] = None if repeats == "auto" else repeats
+    unchanged = isinstance(source, Cascades) and repeats == ("keep" if source.repeats else "first")
+    given["repeats"] = None if repeats == "auto" or unchanged else repeats
     if isinstance(source, Cascades) and nodes is None and all(value is None for value in given.values()):
         return source
     if isinstance(ignore_columns, str):
@@ -223,6 +298,7 @@ def read(
     options = Options(
         layout, cascade_column, node_column, time_column, () if ignore_columns is None else tuple(ignore_columns),
         as_tuple(never), header, separator, decimal, encoding, sheet, date_order, date_format, time_unit,
+        times, given["repeats"],
     )  # fmt: skip
     notes: list[str] = []
     with naming(source):

@@ -1,0 +1,353 @@
+"""Files that invite a wrong reading give the right events, or a message that names the cause."""
+
+import datetime as dt
+import io
+import json
+import warnings
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pyarrow as pa
+import pytest
+from pyarrow import parquet
+
+import cascade_nb as cn
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+EVENTS = [("drum", "Inés", 1995), ("drum", "Wen", 1992), ("kite", "Inés", 1991), ("kite", "Omar", 1993)]
+EVENTS += [("kite", "Wen", 1994), ("yoyo", "Omar", 1991), ("yoyo", "Wen", 1992)]
+FRAME = pd.DataFrame(EVENTS, columns=["cascade", "node", "time"])
+WIDE = FRAME.pivot(index="node", columns="cascade", values="time").astype("Int64").rename_axis("state").reset_index()
+BORN = {"Inés": "1950-07-19", "Omar": "1948-02-23", "Wen": "1961-11-30"}
+YEARS = range(1990, 1997)
+
+
+def read(content, **options):
+    return cn.read(io.BytesIO(content.encode() if isinstance(content, str) else content), **options)
+
+
+def events(data):
+    return sorted(data.to_frame().itertuples(index=False, name=None))
+
+
+def long(header, row):
+    rows = (row.format(c=c, n=n, t=t, i=i, j=13 + 5 * i % 7, b=BORN[n]) for i, (c, n, t) in enumerate(EVENTS))
+    return "\n".join([header, *rows])
+
+
+def wide(**columns):
+    return WIDE.assign(**columns).to_csv(index=False)
+
+
+def policy_panel(cell, **columns):
+    rows = [
+        (row.state, year, *(cell(year, t) for t in row[2:])) for row in WIDE.fillna(9999).itertuples() for year in YEARS
+    ]
+    return (
+        pd.DataFrame(rows, columns=["state", "year", *WIDE.columns[1:]], dtype=object)
+        .assign(**columns)
+        .to_csv(index=False)
+    )
+
+
+def status_panel(name, before, now, after):
+    times = WIDE.fillna(9999).melt("state").to_numpy()
+    rows = [(c, n, year, before if year < t else now if year == t else after) for n, c, t in times for year in YEARS]
+    return (
+        pd.DataFrame(rows, columns=["cascade", "node", "time", name]).sample(frac=1, random_state=0).to_csv(index=False)
+    )
+
+
+def stata(frame, **options):
+    frame.to_stata(content := io.BytesIO(), write_index=False, **options)
+    return content.getvalue()
+
+
+def workbook(rows, stored=None):
+    """`stored` is the value that is put beside each formula."""
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(content := io.BytesIO())
+    with zipfile.ZipFile(content) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            xml = old.read(name)
+            for empty in (b"<v />", b"<v/>", b"<v></v>") if stored else ():
+                xml = xml.replace(empty, b"<v>%s</v>" % stored)
+            new.writestr(name, xml)
+    return changed.getvalue()
+
+
+def ods(rows):
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'.format
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    sheet = f'<office:body><office:spreadsheet><table:table table:name="A">{body}</table:table></office:spreadsheet>'
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml", f"<office:document-content {spaces}>{sheet}</office:body></office:document-content>"
+        )
+    return content.getvalue()
+
+
+RECORDS = FRAME.to_dict("records")
+RIGHT = {
+    "birth date": long("outbreak,patient,date_of_birth,onset", "{c},{n},{b},{t}"),
+    "birth date beside a plain year": long("outbreak,patient,BirthDate,year", "{c},{n},{b},{t}"),
+    "coding date": long("policy,state,adoption_year,date_coded", "{c},{n},{t},2021-06-{j}"),
+    "date of last update": long("policy,state,year,last_updated", "{c},{n},{t},2021-06-{j}"),
+    "event word alone": long("policy,state,enacted,entry_date", "{c},{n},{t},2021-06-{j}"),
+    "a time that is a measurement": long("item,user,watch_time,timestamp", "{c},{n},{j},{t}"),
+    "a date that describes the node": long("item,user,signup_date,year", "{c},{n},{b},{t}"),
+    "constant column": long("experiment,post,user,time", "first,{c},{n},{t}"),
+    "process log": long("case:concept:name,concept:name,time:timestamp,case:owner", "{c},{n},{t},desk"),
+    "row numbers called id": long("id,toy,state,year", "{i},{c},{n},{t}"),
+    "units below a long header": long("cascade,node,time\nname,name,year", "{c},{n},{t}"),
+    "questions below a long header": long("cascade,node,time\nWhich toy?,Who are you?,In what year?", "{c},{n},{t}"),
+    "ids of states": wide(fips=[6, 17, 48], state_no=[5, 13, 43], icpsr=[71, 21, 49]),
+    "footnotes": wide(kite=["1991*", "1993 [a]", "1994†"]),
+    "units and notes": wide().replace("\n", "\nunit,year,year,year\nnote,any size,with a tail,wooden\n", 1),
+    "groups above the header": ",Loud,Quiet,\n" + wide(),
+    "pandas' header of two levels": FRAME.pivot(index="node", columns="cascade").to_csv(),
+    "panel": policy_panel(lambda year, t: int(year >= t)),
+    "panel of single years": policy_panel(lambda year, t: int(year == t)),
+    "panel blank after adoption": policy_panel(lambda year, t: "" if year > t else int(year == t)),
+    "panel of ticks": policy_panel(lambda year, t: 1 if year >= t else ""),
+    "panel with covariates": policy_panel(
+        lambda year, t: year >= t, south=[1] * 7 + [0] * 14, people=range(900, 921), governor=list("DDRRRDD" * 3)
+    ),
+    "stages": status_panel("status", "S", "I", "R"),
+    "stages in words": status_panel("state", "Susceptible", "Exposed", "Infectious"),
+    "stages in numbers": status_panel("status", 0, 1, 2),
+    "one unnamed state": status_panel("y", 0, 1, 1),
+    "stata": stata(FRAME, version=118),
+    "old stata": stata(FRAME.astype({"node": "category"}), version=114),
+    "stata years": stata(FRAME.assign(time=pd.to_datetime(FRAME.time.astype(str))), convert_dates={"time": "ty"}),
+    "ods": ods([list(FRAME), *EVENTS]),
+    "split json": FRAME.to_json(orient="split"),
+    "split json, wide": WIDE.set_index("state").rename(columns=str).reset_index().to_json(orient="split"),
+    "table json": FRAME.to_json(orient="table"),
+    "lists that are not used": json.dumps([row | {"tags": ["a", "b"], "extra": {"x": [1]}} for row in RECORDS]),
+    "dicts in json": json.dumps(
+        [{"item": c, "user": {"id": len(n) + ord(n[0]), "name": n}, "t": t} for c, n, t in EVENTS]
+    ),
+    "dicts in parquet": FRAME.assign(node=[{"name": n} for n in FRAME.node]).to_parquet(),
+    "lists of cascades": FRAME.groupby(["node", "time"])
+    .agg(hashtags=("cascade", list))
+    .reset_index()
+    .to_json(orient="records"),
+    "lists of nodes and times": FRAME.groupby("cascade").agg(nodes=("node", list), times=("time", list)).to_parquet(),
+    "a formula that is not used": workbook([[*FRAME, "check"], *[[*row, "=1+1"] for row in EVENTS]], b"0"),
+    "escaped line end": workbook(
+        [list(FRAME), *[[c, f"{n}_x000D_", t] for c, n, t in EVENTS], ["drum", "Omar", "#N/A"]]
+    ),
+}
+ANNOUNCED = {
+    "population": (wide(population=[4_810_000, 733_000, 90_000]), "'population'.*left out"),
+    "an unnamed quantity": (wide(x1=[48.5, 7.25, 9.0]), "'x1'.*left out"),
+    "two kinds of user": (long("item,user,parent_user,time", "{c},{n},u{i},{t}"), "'parent_user' could be meant"),
+}
+
+
+@pytest.mark.parametrize("name", RIGHT)
+def test_read_without_help(name):
+    assert events(read(RIGHT[name])) == EVENTS
+
+
+@pytest.mark.parametrize("name", ANNOUNCED)
+def test_read_with_a_warning(name):
+    with pytest.warns(cn.CascadeWarning, match=ANNOUNCED[name][1]):
+        assert events(read(ANNOUNCED[name][0])) == EVENTS
+
+
+REFUSED = {
+    "two dates": (long("item,user,date,onset", "{c},{n},2021-06-{j},{t}"), "'date', 'onset'.*--time-column"),
+    "an unknown date": (long("item,user,checked_date,year", "{c},{n},2021-06-{j},{t}"), "'checked_date', 'year'"),
+    "only a birth date": (long("item,user,date_of_birth", "{c},{n},{b}"), "--time-column"),
+    "id or hospital": ("id,onset,hospital\nk,1,North\nm,2,North\np,2,Quay\nq,5,Quay", "'id', 'hospital'"),
+    "a transfer": (
+        "patient,onset,ward_school\n" + "".join(f"p{i % 19},{i},w{i % 2}\n" for i in range(20)),
+        "'ward_school'",
+    ),
+    "remarks among years": (wide(kite=["c. 1991", "1993 (repealed)", "1994?"]), "column 'kite'.*c. 1991"),
+    "thousands among steps": ("state,a,b,x\nk,1,2,5000\nm,2,,7000\np,3,1,900", "'x'.*--ignore-columns"),
+    "zeros and ones": ("node,a,b\nk,1,0\nm,0,1\np,1,NA", "0 or 1"),
+    "ticks": ("node,a,b\nk,1,\nm,,1\np,1,1", "0 or 1"),
+    "unknown states": (status_panel("mood", "calm", "cross", "cross"), "every time.*'mood'"),
+    "a measured series": (policy_panel(lambda year, t: 2 * year + t), "every time"),
+    "a covariate that switches": (policy_panel(lambda year, t: int(year >= t), poll=[0, 1, 0] * 7), "'poll' turns on"),
+    "formulas with no value": (workbook([list(FRAME), ["a", "b", 1], ["a", "c", "=1+1"]]), "Row 3.*no stored value"),
+    "formulas stored as 0": (
+        workbook([["node", "a", "b"], ["k", 1, "=1+1"], ["m", 2, "=2+1"]], b"0"),
+        "no stored value",
+    ),
+    "a formula as a label": (workbook([list(FRAME), ["a", "b", 1], ["a", "=A2", 2]], b"0"), "formula"),
+    "a failed look-up": (workbook([list(FRAME), ["a", "b", 1], ["a", "#N/A", 2]]), "'#N/A'"),
+    "ids rounded by a sheet": (workbook([list(FRAME), ["a", 1.5e18, 1], ["a", 1.6e18, 2]]), "rounded"),
+    "ids rounded in text": ("node,time\n1.5E+18,1\n1.6E+18,2", "rounded"),
+    "ids rounded as floats": (FRAME.assign(node=1.5e18 + np.arange(7)).to_parquet(), "rounded"),
+    "ndlib's trends": ('[{"trends": {"node_count": {"0": [3, 2]}}}]', "NDlib"),
+    "a cut xes log": ('<log><trace><event><string key="concept:name"', "XES"),
+}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_refused_by_name(name):
+    with pytest.raises(cn.InputError, match=REFUSED[name][1]):
+        read(REFUSED[name][0])
+
+
+@pytest.mark.parametrize("name", ["school", "hospital", "income", "zip", "year_round_school"])
+def test_a_cascade_may_be_named_like_something_else(name):
+    assert list(read(wide().replace("kite", name)).names) == sorted(["drum", name, "yoyo"])
+
+
+def test_ticks_can_be_declared_steps():
+    assert read(REFUSED["zeros and ones"][0], times="steps").n_events == 5
+
+
+@pytest.mark.parametrize("header", ["case_id,onset_date,sex,age", "patient,onset,hospital,age", "name,onset,sex,age"])
+def test_a_line_list_is_one_outbreak(header):
+    with warnings.catch_warnings(action="ignore", category=cn.CascadeWarning):
+        data = read(header + "".join(f"\nP{i},2024-03-{11 + i},{'FM'[i % 2]},{20 + i // 2}" for i in range(6)))
+    assert (data.n_cascades, list(data.nodes)) == (1, [f"P{i}" for i in range(6)])
+
+
+def test_a_year_beside_its_date_is_no_rival():
+    data = read("user,order_date,year,hour\na,2023-12-30 09:00,2023,9\nb,2024-01-02 07:00,2024,7")
+    assert data.time.tolist() == [0, 70 * 3600]
+
+
+def test_a_panel_is_watched_to_its_last_row():
+    assert (read(RIGHT["panel of single years"]).window == 1996 - np.array([1992, 1991, 1991])).all()
+    assert events(read(RIGHT["stages"], end=1992)) == [event for event in EVENTS if event[2] <= 1992]
+
+
+def test_long_ids_beside_a_null_stay_apart():
+    ids = [1_500_000_000_000_000_001, 1_500_000_000_000_000_002, None]
+    columns = {"node": ids, "time": [1, 2, None]}
+    parquet.write_table(pa.table(columns), content := io.BytesIO())
+    records = [{"node": node, "time": time} for node, time in zip(*columns.values(), strict=True)]
+    split = {"columns": list(columns), "data": [list(row.values()) for row in records]}
+    for form in (content.getvalue(), *map(json.dumps, (columns, records, split))):
+        assert read(form).nodes.tolist() == ids[:2]
+    assert cn.read(pa.table(columns)).nodes.tolist() == ids[:2]
+
+
+def test_the_year_9999_means_never():
+    times = pa.array([dt.datetime(2024, 3, 1), dt.datetime(2024, 3, 2), dt.datetime(9999, 12, 31)])
+    parquet.write_table(
+        pa.table({"node": list("abc"), "time": times}), file := io.BytesIO(), use_deprecated_int96_timestamps=True
+    )
+    assert read(file.getvalue()).time.tolist() == [0, 86400]
+
+
+@pytest.mark.parametrize(
+    ("cells", "dates"),
+    [
+        (["1998m3", "1998m11"], ["1998-03-01", "1998-11-01"]),
+        (["1998q2", "1999Q1"], ["1998-04-01", "1999-01-01"]),
+        (["1998h2", "1999h1"], ["1998-07-01", "1999-01-01"]),
+        (["1998w2", "1998w10"], ["1998-01-08", "1998-03-05"]),
+        (["05mar1998", "17NOV1998"], ["1998-03-05", "1998-11-17"]),
+    ],
+)
+def test_the_dates_of_stata(cells, dates):
+    assert read(f"node,time\na,{cells[0]}\nb,{cells[1]}").to_frame().time.tolist() == list(map(pd.Timestamp, dates))
+
+
+@pytest.mark.parametrize("cells", [("0:01:20", "0:04:20"), ("80s", "4min 20s"), pd.to_timedelta([80, 260], "s")])
+def test_durations_take_a_step_with_a_unit(cells):
+    assert cn.read(pd.DataFrame({"node": ["a", "b"], "time": cells}), step="1min").time.tolist() == [0, 3]
+
+
+def test_a_span_finer_than_the_clock_is_refused():
+    days = "node,time\na,2024-03-01\nb,2024-03-04"
+    for option in ({"horizon": 30}, {"horizon": "30"}, {"horizon": "6h"}, {"step": 7}):
+        with pytest.raises(cn.InputError, match=r"whole days\. Give a unit"):
+            read(days, **option)
+    data = read(days, horizon=4 * 86400)
+    assert data.window.tolist() == [4 * 86400] and "--horizon 345600 means 4 days" in data.describe()
+
+
+LISTED = [(0, "4", 0), (0, "7", 60), (0, "9", 180), (1, "4", 60), (1, "7", 0)]
+
+
+@pytest.mark.parametrize(
+    "text", ["9 4 0,7 60,9 180\n9 7 0,4 60", "9 4,0 7,60 9,180\n9 7,0 4,60", "9,4 0,7 60,9 180\n9,7 0,4 60"]
+)
+def test_a_seed_with_no_time_is_left_out_aloud(text):
+    with pytest.warns(cn.CascadeWarning, match="no time begins 2 lines"):
+        assert events(read(text)) == LISTED
+
+
+def test_retweet_paths_end_in_the_node():
+    paths = ["4:0 4/7:60 4/7/9:180", "7:0 7/4:60"]
+    assert events(read("\n".join(paths))) == LISTED
+    for date in ("1700000000", "1993-01-01"):
+        data = read(f"a\t4\t{date}\t3\t{paths[0]}\nb\t7\t{date}\t2\t{paths[1]}")
+        assert events(data) == [("ab"[c], node, time) for c, node, time in LISTED]
+    assert list(read("x.org/a,1 x.org/b,2\nx.org/b,1 x.org/a,3").nodes) == ["x.org/a", "x.org/b"]
+
+
+def test_an_xes_log():
+    names = '<string key="concept:name" value="{}"/><string key="org:resource" value="{}"/>'
+    event = ("<event>" + names + '<date key="time:timestamp" value="2024-03-1{}T09:00:00Z"/></event>').format
+    trace = f'<trace><string key="concept:name" value="t"/>{event("file", "Wen", 1)}{event("pay", "Omar", 3)}</trace>'
+    data = read(f'<?xml version="1.0" encoding="UTF-8"?>\n<log xmlns="http://www.xes-standard.org/">{trace}</log>')
+    assert (list(data.names), list(data.nodes), data.time.tolist()) == (["t"], ["file", "pay"], [0, 2 * 86400])
+
+
+def test_ndlib_iterations():
+    changes = [{0: 1, 1: 0, 2: 0}, {}, {1: 1, 0: 2}, {}]
+    run = [{"iteration": i, "status": status, "node_count": {}} for i, status in enumerate(changes)]
+    assert cn.read([run, run]).step_matrix().tolist() == [[0, 2, 32767]] * 2
+    data = read(json.dumps(run))
+    assert (events(data), data.n_nodes, data.window.tolist()) == ([(0, "0", 0), (0, "1", 2)], 3, [3])
+
+
+VERTICES = '*Network toys\n% a comment\n*Vertices 4\n1 "a"\n2 "b" 0.5 0.5\n3 "c"\n4 "d"\n'
+NETWORKS = {
+    VERTICES + "*Arcslist\n1 2 3\n2 3": "ab ac bc",
+    VERTICES + "*Edgeslist\n1 2 3": "ab ac ba ca",
+    VERTICES + '*Arcs :1 "advice"\n1 2 1\n*Arcs :2 "loans"\n1 2 1\n3 4 2': "ab cd",
+    VERTICES + "*Arcs\n1 2\n*Edges\n3 4": "ab cd dc",
+    VERTICES + "*Edges\n3 4\n*arcs\n1 2\n\n*Partition x\n*Vertices 4\n1\n1\n2\n2": "ab cd dc",
+    VERTICES + "*Matrix\n0 1 0 0\n0 0 0 0\n0 0 0 0\n1 0 0 0": "ab da",
+    "*Vertices 4\n*Arcs\n1 2\n2 3": "12 23",
+    "graph [ directed 1 node [ id 1 ] node [ id 2 ] " + "edge [ source 1 target 2 ] " * 2 + "]": "12",
+    "1,2,3\n2,3,1\n3,1,1": "12 23 31",
+    "1,5\n2,5\n\n2,1": "15 21 25",
+}
+
+
+@pytest.mark.parametrize("text", NETWORKS, ids=range(len(NETWORKS)))
+def test_networks(text):
+    graph = cn.read_network(io.StringIO(text))
+    assert sorted(map("".join, graph.edges)) == NETWORKS[text].split()
+    assert len(graph) == 4 or "Vertices" not in text
+
+
+@pytest.mark.parametrize("header", ["", "source target weight\n", "source target friends\n"])
+def test_a_zero_means_no_edge(header):
+    with pytest.warns(cn.CascadeWarning, match="0 in 5 rows, read as no edge"):
+        graph = cn.read_network(io.StringIO(header + "1 2 1\n1 3 0\n2 1 0\n2 3 0\n3 1 0\n3 2 0"))
+    assert (list(graph.edges), len(graph)) == ([("1", "2")], 3)
+
+
+def test_a_zero_may_be_a_score_or_a_time():
+    for name in ("score", "time"):
+        assert cn.read_network(io.StringIO(f"source,target,{name}\na,b,1\nb,a,0")).number_of_edges() == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("1,2\n2,3\n\n2,1", "blank line"), ("0,1,5,7\n1,0,2,2\n2,1,0,4\n3,1,1,0", "matrix")]
+)
+def test_a_small_file_that_could_be_two_networks_gets_a_warning(text, message):
+    with pytest.warns(cn.CascadeWarning, match=message):
+        cn.read_network(io.StringIO(text))
