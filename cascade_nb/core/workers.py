@@ -3,11 +3,12 @@
 # %% auto #0
 __all__ = ['Function', 'RESERVE', 'SMALL', 'Data', 'Task', 'Outcome', 'MOST_HELD', 'PATIENCE', 'ROLL_CALL', 'POLL', 'blocks',
            'kernel', 'control_groups', 'group_memory', 'group_cores', 'address_space', 'memory_available',
-           'require_memory', 'thread_count', 'Call', 'Cluster', 'Workers']
+           'require_memory', 'thread_count', 'CompileAlongside', 'Call', 'Cluster', 'Workers']
 
-# %% ../../nbs/core/workers.ipynb #2d8b8ee1
+# %% ../../nbs/core/workers.ipynb #002dd781
 import math
 import os
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -159,6 +160,35 @@ def thread_count(n_jobs: int | None) -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return math.ceil(min(cores, group_cores()))
     return whole_number(n_jobs, "n_jobs (--jobs)", 1)
+
+# %% ../../nbs/core/workers.ipynb #0be36c97
+class CompileAlongside(event.Listener):
+    """If the `with` block compiles a kernel that can be cached, run `program` beside it, and wait at the end."""
+
+    def __init__(self, program: str, n_jobs: int | None = None) -> None:
+        self.program, self.wanted = program, thread_count(n_jobs) > 1
+        self.process: subprocess.Popen[bytes] | None = None
+
+    def on_start(self, started: Any) -> None:
+        if self.wanted and started.data["dispatcher"].stats.cache_path:
+            self.wanted, quiet = False, subprocess.DEVNULL
+            with suppress(OSError):  # If it fails in any way, this process compiles those kernels itself.
+                command = [sys.executable, "-P", "-c", self.program]
+                self.process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+    def __enter__(self) -> Self:
+        event.register("numba:compile", self)
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        event.unregister("numba:compile", self)
+        if self.process:
+            if failure:
+                self.process.kill()
+            self.process.wait()
 
 # %% ../../nbs/core/workers.ipynb #b57deef9
 Data = TypeVar("Data")
