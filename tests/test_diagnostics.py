@@ -159,9 +159,18 @@ def test_blocks_keep_every_event_of_every_recording_on_its_clock(tick):
     codes = range(3), range(4), recording, rng.integers(3, size=701), time
     data = cn.Cascades.from_codes(*codes, start=[0, 1000, 2000, 3000], window=window, discrete=False, repeats=True)
     blocks = in_blocks(data, SimpleNamespace(tick=tick))
-    assert 45 <= blocks.n_cascades <= 55 and (blocks.time <= blocks.window[blocks.cascade]).all()
+    assert 45 <= blocks.n_cascades <= 55 and blocks.window[-2] == 30 and (blocks.time <= blocks.window[blocks.cascade]).all()
     assert (blocks.window + tick).sum() == pytest.approx((window + tick).sum())
     np.testing.assert_allclose(blocks.to_frame().time, data.to_frame().time, atol=1e-9)
+
+
+def test_a_long_stream_is_checked_on_the_beginnings_of_its_blocks(fitted, monkeypatch):
+    result, data = fitted("stream")
+    whole = cn.model_check(result, data, repeats=3).curves.query("measure == 'size'")
+    monkeypatch.setattr("cascade_nb.inference.model_check.MOST_IN_STREAM", 400)
+    part = cn.model_check(result, data, repeats=3).curves.query("measure == 'size'")
+    assert part.observed.mean() < whole.observed.mean() / 2
+    assert part.simulated.mean() == pytest.approx(part.observed.mean(), rel=0.3)
 
 
 def test_a_stream_is_checked_by_blocks_of_time(fitted):

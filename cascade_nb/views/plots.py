@@ -321,7 +321,7 @@ def plot_cascade(
             drawing.names(sorted(nodes, key=lambda node: when.get(node, np.inf))[:60], on_dark=late)
     return ax
 
-# %% ../../nbs/views/plots.ipynb #5b6ee0c1
+# %% ../../nbs/views/plots.ipynb #3880ef9f
 MOST_CORNERS = 5_000  # More than a figure has pixels across.
 
 
@@ -336,6 +336,9 @@ def plot_activity(data: Cascades, *, max_cascades: int = 40, ax: Axes | None = N
     Returns:
         The axes.
 
+    Raises:
+        InputError: If `max_cascades` is below 1.
+
     Example:
         >>> import cascade_nb as cn
         >>> data = cn.simulate(cn.datasets.karate(), "threshold", 5, seed=0)
@@ -344,8 +347,9 @@ def plot_activity(data: Cascades, *, max_cascades: int = 40, ax: Axes | None = N
 
     Derivation: nbs/views/plots.ipynb
     """
+    lines = min(whole_number(max_cascades, "max_cascades", 1), data.n_cascades)
     with _drawing_on(ax) as ax:
-        for cascade in np.linspace(0, data.n_cascades - 1, min(max_cascades, data.n_cascades)).astype(int):
+        for cascade in np.linspace(0, data.n_cascades - 1, lines).astype(int):
             times = data.time[data.offsets[cascade] : data.offsets[cascade + 1]]
             counts = np.linspace(0, len(times), min(len(times), MOST_CORNERS) + 1).round().astype(int)
             ax.step(np.append(0, times)[counts], counts, where="post", color=BLUE, alpha=0.4, linewidth=1)
@@ -355,7 +359,7 @@ def plot_activity(data: Cascades, *, max_cascades: int = 40, ax: Axes | None = N
         ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
     return ax
 
-# %% ../../nbs/views/plots.ipynb #e5a8eacc
+# %% ../../nbs/views/plots.ipynb #0332f654
 def plot_raster(data: Cascades, *, max_nodes: int = 30, max_events: int = 2000, ax: Axes | None = None) -> Axes:
     """Draw a row for each node and a mark for each event, over a stretch from the middle of the fullest recording.
 
@@ -373,7 +377,7 @@ def plot_raster(data: Cascades, *, max_nodes: int = 30, max_events: int = 2000, 
 
     Example:
         >>> import cascade_nb as cn
-        >>> stream = cn.read({"a": [1.0, 5.0, 9.0], "b": [1.5, 5.5, 9.5]}, repeats="keep")
+        >>> stream = cn.read({"node": [*"ababab"], "time": [1, 1.5, 5, 5.5, 9, 9.5]}, repeats="keep")
         >>> [label.get_text() for label in cn.plots.plot_raster(stream).get_yticklabels()]
         ['a', 'b']
 
@@ -410,7 +414,7 @@ def plot_correlogram(
 
     Example:
         >>> import cascade_nb as cn
-        >>> stream = cn.read({"a": [1.0, 5.0, 9.0], "b": [1.5, 5.5, 9.5]}, repeats="keep")
+        >>> stream = cn.read({"node": [*"ababab"], "time": [1, 1.5, 5, 5.5, 9, 9.5]}, repeats="keep")
         >>> cn.plots.plot_correlogram(stream, "a", "b").get_title()
         'a → b'
 

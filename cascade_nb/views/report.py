@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['CAUSES', 'MOST_LISTED', 'MOST_NAMED', 'RASTER_NODES', 'RASTER_EVENTS', 'CORRELOGRAMS', 'LAGS_IN_DELAYS', 'report']
 
-# %% ../../nbs/views/report.ipynb #a618c50d
+# %% ../../nbs/views/report.ipynb #dc20262d
 from os import PathLike
 from typing import Any
 
@@ -14,9 +14,9 @@ from ..core.cascades import Cascades
 from ..core.errors import counted
 from ..core.result import CALIBRATED, Result
 from ..files.write import atomic_write, check_destination
-from ..inference.model_check import ModelCheck, caused, matching_data
+from ..inference.model_check import ModelCheck, matching_data
 from ..trust.held_out import chosen_edges, has_own_cut
-from ..trust.verdict import Diagnosis, diagnose, undirected_links
+from ..trust.verdict import Diagnosis, diagnose, explained_shares, undirected_links
 from cascade_nb.views.drawing import (
     Figure,
     Series,
@@ -33,7 +33,7 @@ from cascade_nb.views.drawing import (
 )
 from .report_page import render, table_data
 
-# %% ../../nbs/views/report.ipynb #e797e157
+# %% ../../nbs/views/report.ipynb #cc49fc23
 CAUSES = {
     "edges": "A provider activated, and the node followed.",
     "groups": "The node moved with a group that acts together, with no edge to show for it.",
@@ -47,11 +47,7 @@ MOST_LISTED, MOST_NAMED = 15, 40  # rows in a side table, and names in one of it
 
 def _causes(result: Result, data: Cascades) -> list[tuple[str, float, str]]:
     """Each cause that matters, its share of the events and what it means, the largest first."""
-    shares = dict(zip(result.explained.cause, result.explained.share, strict=True))
-    if not shares and result.model is not None and caused(data).any():
-        spontaneous = result.model.spontaneous_share(data)
-        shares = {"edges": 1 - spontaneous, "spontaneous": spontaneous}
-    rows = [(cause, share, CAUSES.get(cause, "")) for cause, share in shares.items()]
+    rows = [(cause, share, CAUSES.get(cause, "")) for cause, share in explained_shares(result, data).items()]
     return sorted((row for row in rows if row[1] >= 0.005 or row[0] == "edges"), key=lambda row: -row[1])
 
 
