@@ -164,10 +164,10 @@ def test_blocks_keep_every_event_of_every_recording_on_its_clock(tick):
     np.testing.assert_allclose(blocks.to_frame().time, data.to_frame().time, atol=1e-9)
 
 
-def test_a_long_stream_is_checked_on_the_beginnings_of_its_blocks(fitted, monkeypatch):
+def test_a_long_stream_is_checked_on_its_beginning(fitted, monkeypatch):
     result, data = fitted("stream")
     whole = cn.model_check(result, data, repeats=3).curves.query("measure == 'size'")
-    monkeypatch.setattr("cascade_nb.inference.model_check.MOST_IN_STREAM", 400)
+    monkeypatch.setattr("cascade_nb.inference.model_check.SAMPLE_EVENTS", 500)
     part = cn.model_check(result, data, repeats=3).curves.query("measure == 'size'")
     assert part.observed.mean() < whole.observed.mean() / 2
     assert part.simulated.mean() == pytest.approx(part.observed.mean(), rel=0.3)

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['BLOCKS', 'LONGEST_WHOLE', 'PERCENTILES', 'JUDGED', 'MEASURES', 'NEIGHBOURS', 'SCALING_STEPS', 'POWER_STEPS',
-           'TOLERANCE', 'SAMPLE_EVENTS', 'FEWEST_SAMPLED', 'MOST_IN_STREAM', 'REPEATS', 'FEWEST_TO_REJECT', 'FAR',
+           'TOLERANCE', 'SAMPLE_EVENTS', 'FEWEST_SAMPLED', 'EVENTS_A_NODE', 'REPEATS', 'FEWEST_TO_REJECT', 'FAR',
            'in_blocks', 'caused', 'profile', 'coactivation', 'mismatch', 'near_band', 'Mismatch', 'ModelCheck',
            'matching_data', 'model_of', 'model_check', 'find_misfits']
 
@@ -155,22 +155,22 @@ class ModelCheck:
         table = self.table.to_string(index=False, float_format="{:.4g}".format)
         return f"{table}\nMismatch in co-activation: {observed:.3g}, against {low:.3g} to {high:.3g} in simulations."
 
-# %% ../../nbs/inference/model_check.ipynb #6ebcd65d
+# %% ../../nbs/inference/model_check.ipynb #b9c30b08
 SAMPLE_EVENTS = 10_000
 FEWEST_SAMPLED = 20
-MOST_IN_STREAM = 200_000  # Blocks can be of any size. Beyond this many events, only their beginnings are sampled.
+EVENTS_A_NODE = 100  # A stream of many nodes needs a larger sample to show each of them.
 REPEATS = 19
 
 
-def _sample(data: Cascades, model: Model, rng: np.random.Generator) -> Cascades:
-    """Cascades, or blocks of a stream, drawn at random."""
-    data = in_blocks(data, model)
+def _sample(data: Cascades, rng: np.random.Generator) -> Cascades:
+    """Cascades drawn at random, or the beginnings of recordings."""
     order = rng.permutation(data.n_cascades)
     count = max(FEWEST_SAMPLED, int(np.searchsorted(np.cumsum(data.sizes[order]), SAMPLE_EVENTS)))
     sample = data.take(np.sort(order[:count]))
-    if not sample.repeats or sample.n_events <= MOST_IN_STREAM:
+    most = max(2 * SAMPLE_EVENTS, EVENTS_A_NODE * data.n_nodes)
+    if not sample.repeats or sample.n_events <= most:
         return sample
-    window = sample.window * MOST_IN_STREAM / sample.n_events
+    window = sample.window * most / sample.n_events
     kept = sample.time <= window[sample.cascade]
     offsets = np.r_[0, np.cumsum(kept)][sample.offsets]
     return replace(sample, offsets=offsets, node=sample.node[kept], time=sample.time[kept], window=window)
@@ -179,14 +179,14 @@ def _sample(data: Cascades, model: Model, rng: np.random.Generator) -> Cascades:
 def _rows(model: Model, data: Cascades, seed: int) -> Iterator[Floats]:
     """The profile and then the mismatch: of a sample of `data`, and of one simulation after another."""
     rng = np.random.default_rng(seed)
-    version = sample = _sample(data, model, rng)
+    version = sample = _sample(data, rng)
 
     def simulation() -> Cascades:
         return model.simulate(sample, int(rng.integers(2**31)))
 
     reference = coactivation(simulation(), rng)
     while True:
-        yield np.append(profile(version), mismatch(coactivation(version, rng), reference))
+        yield np.append(profile(in_blocks(version, model)), mismatch(coactivation(version, rng), reference))
         version = simulation()
 
 
@@ -199,7 +199,7 @@ def _compare(rows: list[Floats], margin: float = 0) -> ModelCheck:
     curves = pd.DataFrame(columns | {"agrees": near_band(observed[:-1], low[:-1], high[:-1])})
     return ModelCheck(curves, Mismatch(float(observed[-1]), float(low[-1]), float(high[-1])))
 
-# %% ../../nbs/inference/model_check.ipynb #003cf129
+# %% ../../nbs/inference/model_check.ipynb #4d383c5a
 def matching_data(result: Result, data: Any) -> Cascades:
     """Read `data`, and make sure that it is of the kind that `result` came from, with the same nodes."""
     if not isinstance(result, Result):
@@ -228,7 +228,8 @@ def model_of(result: Result, purpose: str) -> Model:
 def model_check(result: Result, data: Any, *, repeats: int = REPEATS, seed: int = 0) -> ModelCheck:
     """Simulate from the fitted model, and compare sizes, timing and co-activation with the data.
 
-    Large data is represented by a random sample with about 10,000 events. A stream is cut into blocks of time.
+    Large data is represented by a random sample with about 10,000 events. A long stream is represented by its
+    beginning, cut into blocks of time.
 
     Args:
         result: A result of `joint` or `delay`.
