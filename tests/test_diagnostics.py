@@ -159,7 +159,11 @@ def test_blocks_keep_every_event_of_every_recording_on_its_clock(tick):
     codes = range(3), range(4), recording, rng.integers(3, size=701), time
     data = cn.Cascades.from_codes(*codes, start=[0, 1000, 2000, 3000], window=window, discrete=False, repeats=True)
     blocks = in_blocks(data, SimpleNamespace(tick=tick))
-    assert 45 <= blocks.n_cascades <= 55 and blocks.window[-2] == 30 and (blocks.time <= blocks.window[blocks.cascade]).all()
+    assert (
+        45 <= blocks.n_cascades <= 55
+        and blocks.window[-2] == 30
+        and (blocks.time <= blocks.window[blocks.cascade]).all()
+    )
     assert (blocks.window + tick).sum() == pytest.approx((window + tick).sum())
     np.testing.assert_allclose(blocks.to_frame().time, data.to_frame().time, atol=1e-9)
 

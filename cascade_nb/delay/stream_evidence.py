@@ -3,21 +3,22 @@
 # %% auto #0
 __all__ = ['TOLERANCE', 'RIDGE', 'FLOOR', 'MANY_RECORDINGS', 'PAIRS_PER_EVENT', 'BOX_COST', 'STRONG', 'NEW_SOURCES',
            'MOST_ROUNDS', 'SHORTLIST', 'maximise', 'Setting', 'Regression', 'habit', 'background', 'tally', 'scan',
-           'poisson_gain', 'spans', 'propose', 'prune', 'beside', 'mirror_test', 'echoes', 'Findings', 'weigh_sources']
+           'poisson_gain', 'spans', 'sharp_boxes', 'propose', 'prune', 'beside', 'clumping', 'mirror_test', 'echo_test',
+           'Findings', 'weigh_sources']
 
 # %% ../../nbs/delay/stream_evidence.ipynb #0d1788ef
 from typing import NamedTuple
 
 import numpy as np
-from .stream_model import AGE, CALENDAR, PHASE, SINCE, Terms, Timeline, design, ranks, read_clock
 from numpy.typing import NDArray
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
 from ..core.cascades import Codes, Floats, Offsets
 from ..core.workers import kernel
+from .stream_model import AGE, CALENDAR, PHASE, SINCE, Terms, Timeline, design, ranks, read_clock
 
-# %% ../../nbs/delay/stream_evidence.ipynb #e49fc6a9
+# %% ../../nbs/delay/stream_evidence.ipynb #ee90dda4
 TOLERANCE = 0.05  # nats
 RIDGE = 1e-8  # Boxes may add up to another box, which would leave the curvature singular.
 
@@ -48,7 +49,8 @@ def maximise(
         while (gain := np.log1p(length * change).sum() - length * step.sum()) < length * promised / 4 and length > 1e-3:
             length /= 2
         weights[free], value = np.maximum(weights[free] + length * step, 0), value + gain
-        if promised < max(TOLERANCE, (rival - value) / 10):
+        # Newton's promise is too modest while some weight is far too small.
+        if promised < (max(TOLERANCE, (rival - value) / 10) if slope[free].max() < 0.5 else TOLERANCE):
             break
     return weights, float(value)
 
@@ -185,7 +187,7 @@ def poisson_gain(total: Floats, squares: Floats, exposure: Floats) -> Floats:
     ratio = np.maximum(total / np.maximum(exposure, 1e-300), 1)
     return np.asarray(total**2 / np.maximum(squares, 1e-300) * (np.log(ratio) - 1 + 1 / ratio))
 
-# %% ../../nbs/delay/stream_evidence.ipynb #a3063409
+# %% ../../nbs/delay/stream_evidence.ipynb #cb2336dc
 BOX_COST = 3.0  # nats: what a box must gain, since its place and its height were both chosen
 STRONG = 20.0  # nats: enough to give a kernel a shape
 
@@ -197,26 +199,39 @@ def spans(n_bins: int) -> tuple[Offsets, Offsets]:
     return low, high
 
 
+def sharp_boxes(delays: Floats, tick: float) -> tuple[Floats, Floats]:
+    """Starts and stops of the bins of a histogram that is as fine as the delays warrant, less its lowest part."""
+    cuts = np.unique(np.ceil(np.quantile(delays, np.linspace(0, 1, 48)) / tick - 0.5) + 0.5) * tick
+    cuts = np.append(cuts[0] - tick, cuts[1:] if len(cuts) > 40 else cuts)
+    below = np.searchsorted(np.sort(delays), cuts, "right")
+    best, previous = np.zeros(len(cuts)), np.zeros(len(cuts), int)
+    for k in range(1, len(cuts)):  # the best histogram that ends at each cut
+        count = below[k] - below[:k]
+        options = best[:k] + count * np.log(np.maximum(count, 1) / (cuts[k] - cuts[:k])) - BOX_COST
+        best[k], previous[k] = options.max(), options.argmax()
+    path = [len(cuts) - 1]
+    while path[0]:
+        path.insert(0, previous[path[0]])
+    density = np.diff(below[path]) / np.diff(cuts[path])
+    high = density >= min(2 * density.min(), density.max())
+    return cuts[path[:-1]][high], cuts[path[1:]][high]
+
+
 def propose(fit: Regression, knots: Floats, source: int, gain: Floats) -> Terms:
     """Boxes for one edge, given the gain of each span: the best, and finer ones if there is much to gain."""
     low, high = spans(len(knots) - 1)
     best, single = int(gain.argmax()), high - low == 1
-    chosen = np.arange(len(gain)) == best
-    if gain[best] < STRONG:
-        return Terms.of(fit.target, source, knots[low[chosen]], knots[high[chosen]])
-    chosen |= single & (
-        gain > np.where((high >= low[best]) & (low <= high[best]), 0.5, max(2 * BOX_COST, gain[best] / 20))
-    )
-    # A delay may be far sharper than a bin. Cut the best bin and its neighbours at quantiles of the delays in them.
-    peak, times, tick = int(gain[single].argmax()), fit.line.senders[source].times, fit.line.tick
-    rank = ranks(times, fit.moments, knots[[max(peak - 1, 1), min(peak + 2, len(knots) - 1)]])
-    delays = (fit.moments - times[rank[:, 0] - 1])[rank[:, 0] > rank[:, 1]]
-    cuts = np.zeros(0)
-    if (pieces := int(min(8, gain[peak] / STRONG, len(delays) / 10))) > 1:
-        cuts = np.quantile(delays, np.linspace(0.01, 0.99, pieces + 1))
-        cuts = np.unique(np.round(cuts / tick + np.append(-1, np.zeros(pieces))) + 0.5) * tick
+    chosen, sharp = np.arange(len(gain)) == best, (knots[:0], knots[:0])
+    if gain[best] > STRONG:
+        near = (high >= low[best] - 1) & (low <= high[best] + 1)
+        chosen |= single & (gain > np.where(near, 0.5, max(2 * BOX_COST, gain[best] / 20)))
+    if gain[peak := int(gain[single].argmax())] > 2 * STRONG:  # A delay may be far sharper than a bin.
+        times = fit.line.senders[source].times
+        rank = ranks(times, fit.moments, knots[[max(peak - 1, 1), min(peak + 2, len(knots) - 1)]])
+        if len(delays := (fit.moments - times[rank[:, 0] - 1])[rank[:, 0] > rank[:, 1]]) > STRONG:
+            sharp = sharp_boxes(delays, fit.line.tick)
     return Terms.of(
-        fit.target, source, np.append(knots[low[chosen]], cuts[:-1]), np.append(knots[high[chosen]], cuts[1:])
+        fit.target, source, np.append(knots[low[chosen]], sharp[0]), np.append(knots[high[chosen]], sharp[1])
     )
 
 # %% ../../nbs/delay/stream_evidence.ipynb #0c7519ba
@@ -238,7 +253,7 @@ def prune(fit: Regression) -> dict[int, tuple[float, Floats]]:
     fit.keep(alive)
     return found
 
-# %% ../../nbs/delay/stream_evidence.ipynb #cf7db8c6
+# %% ../../nbs/delay/stream_evidence.ipynb #b62838d4
 def beside(fit: Regression, source: int, extra: Floats) -> tuple[Floats, Floats]:
     """Columns and weights for a test of one edge: the background as one row, the other edges as one, then `extra`."""
     on_edges = fit.terms.on_edges(fit.line.data.n_nodes)
@@ -246,6 +261,15 @@ def beside(fit: Regression, source: int, extra: Floats) -> tuple[Floats, Floats]
     weights = parts.sum(axis=1)
     rows = parts @ fit.columns / np.maximum(weights, 1e-300)[:, None]
     return np.concatenate([rows, extra]), np.append(weights, np.zeros(len(extra)))
+
+
+def clumping(line: Timeline, node: int, knots: Floats) -> Floats:
+    """For each bin, how many of a node's events come together on that scale: 1 for Poisson events."""
+    own = line.senders[node]
+    moments = own.times[:: 1 + len(own.times) // 2000]
+    rank = ranks(own.times, moments, np.append(-knots[:0:-1], knots[1:]) / 2)
+    near = (rank[:, len(knots) - 2 :: -1] - rank[:, len(knots) - 1 :]).sum(axis=0) / max(len(moments), 1)
+    return np.asarray(np.maximum(near - len(own.times) * knots[1:] / line.length.sum(), 1))
 
 
 def mirror_test(fit: Regression, knots: Floats, source: int) -> tuple[float, float]:
@@ -260,48 +284,45 @@ def mirror_test(fit: Regression, knots: Floats, source: int) -> tuple[float, flo
     is_edge = np.arange(len(weights)) >= len(weights) - mine.sum()
     weights[is_edge] = fit.weights[mine]
     weights, both = maximise(columns, fit.floor, weights)
-    shared = maximise(columns, fit.floor, weights, ~is_edge, both)[1]
-    return both - shared - BOX_COST - (np.count_nonzero(weights[is_edge]) - 1) / 2, both - fit.value - len(
-        lags
-    ) / 2 - BOX_COST
+    direction = both - maximise(columns, fit.floor, weights, ~is_edge, both)[1]
+    symmetry = both - fit.value - np.count_nonzero(weights[~is_edge][2:]) / 2 - BOX_COST
+    if symmetry > 0:  # In a shared burst, the target's events fall on one side or the other together.
+        width = 2 * np.exp(np.average(np.log(stops), weights=fit.weights[mine]))
+        direction /= clumping(fit.line, fit.target, np.array([0, min(width, fit.line.reach)]))[0]
+    return direction - BOX_COST - (np.count_nonzero(weights[is_edge]) - 1), symmetry
 
-# %% ../../nbs/delay/stream_evidence.ipynb #c8a21e9a
-def echoes(fit: Regression, source: int) -> bool:
-    """Whether the target answers the source as it would along one of two mutual edges."""
+# %% ../../nbs/delay/stream_evidence.ipynb #f019eb7e
+def echo_test(fit: Regression, source: int) -> float:
+    """Log likelihood ratio of the target's answering the source's own answers as usual, to never or to far more."""
     line, terms = fit.line, fit.fitted()
-    edge = terms.take((terms.sender == source) & (terms.rate > 0) & (terms.start > 0))
+    edge = terms.take((terms.sender == source) & (terms.rate > 0) & (terms.stop > line.tick))
     if not len(edge.rate):
-        return False
-    mass = edge.rate * (edge.stop - edge.start)
-    overlap = (np.minimum(terms.stop[:, None], edge.stop) - np.maximum(terms.start[:, None], edge.start)).clip(0)
-    level = terms.rate * (overlap @ edge.rate)  # each box's height, averaged over the edge's delays
-    rivals = (terms.sender == fit.target) | (terms.sender >= line.data.n_nodes)
-    if level[rivals].sum() > level[terms.sender == source].sum() / 2:
-        return False
-    events, usual = line.events[source], np.exp(np.average(np.log(edge.stop), weights=mass * edge.rate))
+        return 0.0
+    events, start = line.events[source], np.maximum(edge.start, line.tick / 2)
+    usual = np.exp(np.average(np.log(edge.stop), weights=edge.rate**2 * (edge.stop - start)))
     rank = ranks(line.senders[fit.target].times, line.times[events], np.array([-line.tick / 2, usual]))
-    answers, parts = rank[:, 0] > rank[:, 1], []
-    if answers.all() or not answers.any():
-        return False
-    for chosen in (~answers, answers):
-        values, exposure = line.sender(events[chosen]).boxes(fit.moments, edge.start, edge.stop)
-        parts.append((edge.rate @ values, max(edge.rate @ exposure * fit.share, 1e-300)))
-    columns, weights = beside(fit, source, np.array([values / expected for values, expected in parts]))
-    weights, value = maximise(columns, fit.floor, weights)
-    lost = value - maximise(columns, fit.floor, weights, np.arange(4) < 3)[1]
-    return bool(lost > BOX_COST and 1 / 2 < weights[3] / parts[1][1] < 2)
+    answers, fits = rank[:, 0] > rank[:, 1], []
+    (plain, watched), (echo, also) = (
+        line.sender(events[part]).boxes(fit.moments, start, edge.stop) for part in (~answers, answers)
+    )
+    for factor in (1, 0, 3):
+        column = edge.rate @ (plain + factor * echo) / max(edge.rate @ (watched + factor * also) * fit.share, 1e-300)
+        columns, weights = beside(fit, source, column[None])
+        fits.append(maximise(columns, fit.floor, weights)[1])
+    return fits[0] - max(fits[1:])
 
-# %% ../../nbs/delay/stream_evidence.ipynb #4a901371
+# %% ../../nbs/delay/stream_evidence.ipynb #c67d388f
 class Findings(NamedTuple):
     """What is known of the likeliest sources of one target. All but `terms` have a row for each source."""
 
     source: Codes
     total: Floats  # the tallies of each bin, against the hazard without the edge
     squares: Floats
+    exposure: Floats
     loss: Floats  # of likelihood without the edge; NaN if it was never tried
     direction: Floats  # the two results of `mirror_test`
     symmetry: Floats
-    echo: NDArray[np.bool_]
+    echo: Floats  # the result of `echo_test`
     terms: Terms  # the edges' boxes
 
 
@@ -340,17 +361,17 @@ def weigh_sources(setting: Setting, target: int) -> Findings:
     listed = np.argsort(-np.where(np.isin(possible, list(found)), np.inf, best), kind="stable")[
         : max(SHORTLIST, len(found))
     ]
-    source, total, squares = possible[listed], total[listed] / fit.share, squares[listed] / fit.share
+    source, total, squares = possible[listed], total[listed], squares[listed]
     loss, direction, symmetry = np.full((3, len(source)), np.nan)
-    echo, terms = np.zeros(len(source), bool), fit.fitted()
+    echo, terms = np.zeros(len(source)), fit.fitted()
     terms = terms.take(terms.on_edges(n_nodes) & (terms.rate > 0))
     for k, node in enumerate(source.tolist()):
         if node in terms.sender:
             loss[k], hazard = found[node]
             values = line.senders[node].boxes(fit.moments, knots[:-1], knots[1:])[0] / hazard
-            total[k], squares[k] = values.sum(axis=1) / fit.share, (values**2).sum(axis=1) / fit.share
+            total[k], squares[k] = values.sum(axis=1), (values**2).sum(axis=1)
             direction[k], symmetry[k] = mirror_test(fit, knots, node)
-            echo[k] = symmetry[k] > 0 and echoes(fit, node)
+            echo[k] = echo_test(fit, node) if direction[k] < STRONG else 0.0
         elif node in found:
             loss[k] = min(found[node][0], BOX_COST)
-    return Findings(source, total, squares / fit.share, loss, direction, symmetry, echo, terms)
+    return Findings(source, total, squares, np.diff(exposure[listed]), loss, direction, symmetry, echo, terms)

@@ -62,7 +62,7 @@ class Sender(NamedTuple):
         rank, watched = ranks(self.times, moments, lags).T, self.exposure(lags)
         return (rank[low] - rank[high]).astype(float), watched[high] - watched[low]
 
-# %% ../../nbs/delay/stream_model.ipynb #f7ac1917
+# %% ../../nbs/delay/stream_model.ipynb #dcd24591
 SINCE, AGE, CALENDAR, PHASE = -1, -2, -3, -4  # Codes of the clocks. Rhythm k has the code PHASE - k.
 
 
@@ -88,7 +88,9 @@ class Timeline:
     def add_groups(self, members: NDArray[np.bool_]) -> None:
         """Make a sender of each row of nodes. They are numbered after the nodes."""
         self.members = members
-        self.senders += [self.sender(np.flatnonzero(row[self.data.node]).astype(np.int32)) for row in members]
+        self.senders = self.senders + [
+            self.sender(np.flatnonzero(row[self.data.node]).astype(np.int32)) for row in members
+        ]
 
 # %% ../../nbs/delay/stream_model.ipynb #05ace11d
 def read_clock(line: Timeline, target: int, clock: int, knots: Floats) -> tuple[Floats, Floats]:
