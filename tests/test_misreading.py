@@ -112,6 +112,8 @@ RIGHT = {
     "ids of states": wide(fips=[6, 17, 48], state_no=[5, 13, 43], icpsr=[71, 21, 49]),
     "footnotes": wide(kite=["1991*", "1993 [a]", "1994†"]),
     "units and notes": wide().replace("\n", "\nunit,year,year,year\nnote,any size,with a tail,wooden\n", 1),
+    "units of some columns": wide().replace("\n", "\n,,AD,\n", 1),
+    "a column with exponents": wide(kite=["1.991e3", "1.993e+03", "1.994E3"]),
     "groups above the header": ",Loud,Quiet,\n" + wide(),
     "pandas' header of two levels": FRAME.pivot(index="node", columns="cascade").to_csv(),
     "panel": policy_panel(lambda year, t: int(year >= t)),
@@ -181,6 +183,7 @@ REFUSED = {
     "unknown states": (status_panel("mood", "calm", "cross", "cross"), "every time.*'mood'"),
     "a measured series": (policy_panel(lambda year, t: 2 * year + t), "every time"),
     "a covariate that switches": (policy_panel(lambda year, t: int(year >= t), poll=[0, 1, 0] * 7), "'poll' turns on"),
+    "an odd cell in a panel": (RIGHT["panel"].replace("1990,0", "1990,about 0", 1), "Line 2, column 'drum'"),
     "formulas with no value": (workbook([list(FRAME), ["a", "b", 1], ["a", "c", "=1+1"]]), "Row 3.*no stored value"),
     "formulas stored as 0": (
         workbook([["node", "a", "b"], ["k", 1, "=1+1"], ["m", 2, "=2+1"]], b"0"),
@@ -290,7 +293,7 @@ def test_retweet_paths_end_in_the_node():
     paths = ["4:0 4/7:60 4/7/9:180", "7:0 7/4:60"]
     assert events(read("\n".join(paths))) == LISTED
     for date in ("1700000000", "1993-01-01"):
-        data = read(f"a\t4\t{date}\t3\t{paths[0]}\nb\t7\t{date}\t2\t{paths[1]}")
+        data = read(f"a\t4\t{date}\t3\t{paths[0]}\n\nb\t7\t{date}\t2\t{paths[1]}")
         assert events(data) == [("ab"[c], node, time) for c, node, time in LISTED]
     assert list(read("x.org/a,1 x.org/b,2\nx.org/b,1 x.org/a,3").nodes) == ["x.org/a", "x.org/b"]
 

@@ -99,7 +99,7 @@ def find_labels(index: pd.Index, labels: Iterable[Any]) -> NDArray[np.intp]:
         found[missing] = [spelled[text] if offered[text] == asked[text] == 1 else -1 for text in texts]
     return found
 
-# %% ../../nbs/core/cascades.ipynb #6fe0adb2
+# %% ../../nbs/core/cascades.ipynb #07e9157e
 NEVER = 32767  # The time of a censored node in a matrix of steps.
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -109,11 +109,10 @@ BLOCK = 2**18  # Events sorted at once: few enough to stay in the cache and to n
 
 
 def _sorted_block(cascade: Codes, node: Codes, time: Floats, repeats: bool) -> NDArray[np.intp]:
-    """The events to keep, ordered by cascade, time and node. numpy sorts complex numbers by their real part first."""
-    moment = cascade + 1j * time
-    order = np.argsort(moment, kind="stable")
-    moment = moment[order]
-    same = moment[1:] == moment[:-1]
+    """The events to keep, ordered by cascade, time and node."""
+    order = np.argsort(time)
+    order = order[np.sort(pair_keys(cascade[order], np.arange(len(order)))) & (2**32 - 1)]
+    same = (np.diff(time[order]) == 0) & (np.diff(cascade[order]) == 0)
     if same.any():
         tied = np.flatnonzero(np.r_[False, same] | np.r_[same, False])
         run = np.cumsum(np.r_[True, ~same])[tied]
@@ -192,10 +191,11 @@ class EventTable:
         same = (self.time[1:] == self.time[:-1]) & (self.cascade[1:] == self.cascade[:-1])
         return float((np.r_[False, same] | np.r_[same, False]).mean())
 
-# %% ../../nbs/core/cascades.ipynb #261dbee4
+# %% ../../nbs/core/cascades.ipynb #f8a66b28
 def _summary(data: EventTable) -> dict[str, Any]:
     active = int(np.count_nonzero(np.bincount(data.node, minlength=data.n_nodes)))
-    moments = data.time + data.start[data.cascade]
+    filled = data.sizes > 0
+    moments = data.time[np.stack([data.offsets[:-1][filled], data.offsets[1:][filled] - 1])] + data.start[filled]
     return {
         "cascades": data.n_cascades,
         "nodes": active,
@@ -221,15 +221,16 @@ def _description(facts: dict[str, Any]) -> list[str]:
     silent = f" ({counted(facts['silent_nodes'], 'more node')} with no event)" if facts["silent_nodes"] else ""
     if not facts["events"]:
         return [f"{counts}{silent}.", *facts["notes"]]
+    largest = counted(facts["largest_size"], member)
     return [
         f"{counts}{silent}.",
         f"Times run from {facts['first_time']} to {facts['last_time']}.",
-        f"The largest {unit} has {counted(facts['largest_size'], member)}, and the median {facts['median_size']:g}.",
+        f"The largest {unit} has {largest}, and the median {facts['median_size']:,.10g}.",
         f"{facts['tie_share']:.0%} of events tie with another in their {unit}.",
         *facts["notes"],
     ]
 
-# %% ../../nbs/core/cascades.ipynb #7a83c30b
+# %% ../../nbs/core/cascades.ipynb #a66f9977
 def _events_of_codes(
     nodes: Iterable[Any], names: Iterable[Any], cascade: ArrayLike, node: ArrayLike, elapsed: ArrayLike, repeats: bool
 ) -> tuple[tuple[pd.Index, pd.Index, NDArray[np.int64], NDArray[np.int32], Floats], NDArray[np.intp]]:
@@ -249,6 +250,7 @@ def _events_of_codes(
         count += len(kept)
     rows = rows[:count]
     offsets = np.searchsorted(cascade[rows], np.arange(len(titles) + 1, dtype=np.int32))
+    del cascade
     return (labels, titles, offsets, node_code[node[rows]], time[rows]), name_order
 
 

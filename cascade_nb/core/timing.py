@@ -55,7 +55,7 @@ def _moment(value: Any, clock: Clock) -> float:
         raise InputError(f"--end must be {'a date such as 2024-03-31' if clock.dates else 'a number'}, not {value!r}.")
     return moment
 
-# %% ../../nbs/core/timing.ipynb #dbe2fb41
+# %% ../../nbs/core/timing.ipynb #c7c54334
 def _rule(time: Floats, clock: Clock, times: str | None, start: str | None) -> tuple[bool, bool]:
     """Whether the times are steps, and whether cascades start at zero."""
     if times not in (None, "steps", "continuous"):
@@ -63,7 +63,7 @@ def _rule(time: Floats, clock: Clock, times: str | None, start: str | None) -> t
     if start not in (None, "zero", "first"):
         raise InputError(f"--start must be zero or first, not {start!r}.")
     least, greatest = time.min(), time.max()
-    whole = not clock.dates and bool((time == np.floor(time)).all())
+    whole = not clock.dates and least % 1 == 0 and bool((time == np.floor(time)).all())
     if times == "steps" and not whole:
         raise InputError("--times steps needs whole numbers. Use --step to bin fractions or dates into steps.")
     discrete = times == "steps" if times else whole and greatest - least <= USUAL_STEPS
@@ -119,12 +119,23 @@ def _binned(time: Floats, clock: Clock, from_zero: bool, width: float, months: i
     slack = 4 * np.spacing(np.abs(steps))
     return np.ceil(steps - slack) + 0.0 if from_zero else np.floor(steps + slack), clock
 
-# %% ../../nbs/core/timing.ipynb #ed60eccf
+# %% ../../nbs/core/timing.ipynb #3bdf3849
+def _factorized(column: Any) -> tuple[Codes, Any]:
+    """Codes and distinct labels. Whole numbers that are not too sparse are looked up in an array, and not hashed."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu" and len(column):
+        ids = np.asarray(column)
+        if ids.min() >= 0 and ids.max() < 2 * len(ids):
+            used = np.zeros(int(ids.max()) + 1, bool)
+            used[ids] = True
+            return (np.cumsum(used, dtype=np.int32) - 1)[ids], np.flatnonzero(used).astype(ids.dtype)
+    codes, distinct = pd.factorize(column)
+    return codes.astype(np.int32), distinct
+
+
 def _coded(labels: Any, listed: Iterable[Any] | None, noun: str) -> tuple[Codes, pd.Index]:
     """The code of each label, and the distinct labels together with those of `listed`."""
     column = labels if isinstance(labels, pd.Categorical | pd.Series | np.ndarray) else label_index(labels)
-    codes, distinct = pd.factorize(column)
-    codes = codes.astype(np.int32)
+    codes, distinct = _factorized(column)
     if (codes < 0).any():
         raise InputError(f"Event {int(np.argmax(codes < 0)) + 1:,} has no {noun}. Fill it in or remove the row.")
     if isinstance(distinct.dtype, pd.CategoricalDtype):
@@ -211,7 +222,7 @@ def _copies_in_words(data: Cascades) -> list[str]:
         warn(words)
     return [words] if copies else []
 
-# %% ../../nbs/core/timing.ipynb #4fc68774
+# %% ../../nbs/core/timing.ipynb #96ad4561
 def from_events(
     cascade: Any,
     node: Any,
@@ -267,7 +278,8 @@ def from_events(
         ends = own_ends if end is None else ends
     starts = np.zeros(len(titles)) if from_zero else starts
     windows = _windows(starts, ends, span, end is not None)
-    elapsed = moments - starts[of_cascade]
+    elapsed = starts[of_cascade]
+    np.subtract(moments, elapsed, out=elapsed)
     seen = (elapsed <= windows[of_cascade]) & (moments <= last)
     _check_span(windows, discrete, bool(seen.any()))
     if late := len(seen) - int(np.count_nonzero(seen)):

@@ -383,7 +383,7 @@ def read_json(text: str) -> Any:
         raise InputError(f"It starts like JSON but is not valid ({error}). Correct it there.") from error
     return unwrapped(values[0]) if len(values) == 1 else values
 
-# %% ../../nbs/files/containers.ipynb #1519ba45
+# %% ../../nbs/files/containers.ipynb #b4e7e1d4
 def read_xes(text: str) -> pd.DataFrame:
     """A row for each event of an XES log, with the attributes of the event and the name of its trace."""
     from defusedxml.ElementTree import iterparse
@@ -419,15 +419,17 @@ def from_ndlib(data: Any) -> Table | None:
             for step in run
             for node, status in step["status"].items()
         ]
-        frame, last = exact_frame(rows, ["cascade", "node", "time", "status"]), [run[-1]["iteration"] for run in runs]
-        if frame.empty or frame["status"].dtype.kind != "i":
-            raise TypeError
-    except (TypeError, LookupError, AttributeError) as error:
+        frame = exact_frame(rows, ["cascade", "node", "time", "status"])
+        frame = frame.assign(time=pd.to_numeric(frame["time"]), status=pd.to_numeric(frame["status"]))
+        if frame.empty or frame["status"].mod(1).any() or frame.isna().any(axis=None):
+            raise ValueError
+        last = max(float(run[-1]["iteration"]) for run in runs)
+    except (TypeError, ValueError, LookupError, AttributeError) as error:
         raise InputError(
             "It is NDlib's output, but not a stage for each node. Save what iteration_bunch returns."
         ) from error
     frame = frame.assign(time=frame["time"].where(frame.pop("status") > 0)).sort_values("time", kind="stable")
-    return replace(from_frame(frame.drop_duplicates(["cascade", "node"])), rules={"end": str(max(last))})
+    return replace(from_frame(frame.drop_duplicates(["cascade", "node"])), rules={"end": as_text(last)})
 
 # %% ../../nbs/files/containers.ipynb #585ce733
 def load_arrays(content: bytes) -> Any:

@@ -7,7 +7,7 @@ __all__ = ['ROLES', 'SAMPLE', 'MEASURES', 'ANSWERS', 'Scores', 'LOWEST', 'HAPPEN
            'time_parts', 'joined_time', 'flag_word', 'find_flag', 'with_stated_rules', 'labelled_rows', 'events_in',
            'lists_every_step', 'read_long']
 
-# %% ../../nbs/files/long_tables.ipynb #953be099
+# %% ../../nbs/files/long_tables.ipynb #47776fbf
 import re
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
@@ -23,7 +23,7 @@ from ..core.errors import InputError, counted, warn
 from ..core.timing import is_roll_call
 from .tables import FILLERS, Table, find_column, holds_times, is_blank, role_of, words_of
 from .text import Options
-from .times import MISSING, Times, is_missing, parse_times, refuse_failed
+from .times import MISSING, Times, as_text, is_missing, parse_times, refuse_failed
 
 # %% ../../nbs/files/long_tables.ipynb #dbc777c0
 ROLES = ("cascade", "node", "time")
@@ -41,7 +41,7 @@ class Events:
     rules: dict[str, str] = field(default_factory=dict)  # time options that the file states itself
     watched_until: float = -np.inf  # the last time of a panel, which may come after its last event
 
-# %% ../../nbs/files/long_tables.ipynb #05a3e6d2
+# %% ../../nbs/files/long_tables.ipynb #bbea4d6c
 SAMPLE = 50_000
 MEASURES = re.compile(
     r"(age|amp|amplitude|count|depth|duration|lat|lon|population|rating|score|severity|size|value|weight)s?"
@@ -94,10 +94,12 @@ def holds_dates(table: Table, column: int) -> bool:
 
 def holds_answers(table: Table, column: int) -> bool:
     """Whether a column holds yes and no, or 1 and 0, and nothing else."""
-    values = {value.lower().removesuffix(".0") for value in table.text(column, SAMPLE).unique()} - set(MISSING)
+    values = {
+        value.lower().removesuffix(".0") for value in map(as_text, table.cells[column].dropna().unique()[:50])
+    } - set(MISSING)
     return values <= set(ANSWERS) and len({ANSWERS[value] for value in values}) == 2
 
-# %% ../../nbs/files/long_tables.ipynb #51eefa28
+# %% ../../nbs/files/long_tables.ipynb #fa3fb217
 Scores = dict[int | None, float]  # by column; None stands for no column at all
 LOWEST = -2
 HAPPENING = re.compile(r"\b(onset|adopt|infect|activat|enact|event|spike|symptom|passage|passed)")
@@ -118,7 +120,8 @@ def time_scores(facts: Evidence, free: list[int], chosen: dict[str, int]) -> Sco
     table, scores = facts.table, Scores()
     for column in free:
         name, named = " ".join(words_of(table.name(column))), name_points(table, column, "time")
-        timed = holds_times(table.cells[column], facts.options.never) and not is_missing(table.text(column)).all()
+        empty = facts.distinct(column) <= len(MISSING) and is_missing(table.text(column)).all()
+        timed = holds_times(table.cells[column], facts.options.never) and not empty
         if not named and (not timed or facts.counts_rows(column)):
             continue
         dated = holds_dates(table, column) or table.text(column, 200).str.fullmatch("(1[6-9]|20)[0-9]{2}").any()
@@ -218,7 +221,7 @@ def same_time(facts: Evidence, first: int, second: int) -> bool:
     parts = dates.quarter, dates.month, dates.isocalendar().week, dates.day, dates.day_of_week, dates.hour
     return any(np.array_equal(part, coarse.values[known]) for part in parts)
 
-# %% ../../nbs/files/long_tables.ipynb #e639bb56
+# %% ../../nbs/files/long_tables.ipynb #87e1b175
 @dataclass
 class Roles:
     """The column for each role, and what to tell the user about the choice."""
@@ -256,7 +259,9 @@ def settle(facts: Evidence, role: str, scores: Scores, roles: Roles) -> None:
     margin = 1 if role != "time" and (named or best is None or rivals == [None]) else 2
     doubtful = best is not None and not named and role != "node" and holds_answers(table, best)
     if points < LOWEST or doubtful or (rivals and round(points - scores[rivals[0]]) < margin):
-        raise ask_for(table, [role] if named else [r for r in ROLES if r not in roles.columns], [*ranked[:1], *rivals])
+        hinted = {role_of(table.name(column))[0] for column in table.columns} | set(roles.columns)
+        wanted = [other for other in ROLES if other == role or not (named or other in hinted)]
+        raise ask_for(table, wanted, [*ranked[:1], *rivals])
     if best is None:
         return
     roles.columns[role] = best

@@ -4,7 +4,7 @@
 __all__ = ['names_nodes', 'node_column', 'nodes_in_text', 'read_nodes', 'whole_numbers', 'degrees_in_table', 'read_degrees',
            'find_events', 'in_stored_unit', 'check_span', 'apply_rules', 'events_of', 'as_tuple', 'second_look', 'read']
 
-# %% ../../nbs/files/read.ipynb #afd25d19
+# %% ../../nbs/files/read.ipynb #ca3d3923
 import csv
 import re
 from collections.abc import Hashable, Iterable
@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..core.cascades import Cascades, Clock, find_labels, label_index
@@ -231,7 +232,7 @@ def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
             data = replace(data, notes=(*data.notes, note))
     return data
 
-# %% ../../nbs/files/read.ipynb #4b14863c
+# %% ../../nbs/files/read.ipynb #c86bc36a
 def read(
     source: Any, *, layout: str | None = None,
     cascade_column: Hashable = None, node_column: Hashable = None, time_column: Hashable = None,
@@ -303,5 +304,9 @@ def read(
     notes: list[str] = []
     with naming(source):
         events = events_of(source) if isinstance(source, Cascades) else find_events(source, options, notes)
+    pa.default_memory_pool().release_unused()  # Arrow would keep what it has freed, which numpy cannot use.
     data = apply_rules(events, nodes, given, notes)
-    return data if isinstance(source, Cascades) else second_look(data, events, options)
+    data = data if isinstance(source, Cascades) else second_look(data, events, options)
+    del events
+    pa.default_memory_pool().release_unused()
+    return data

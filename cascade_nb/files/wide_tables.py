@@ -3,10 +3,12 @@
 # %% auto #0
 __all__ = ['IDENTIFIES', 'DESCRIBES', 'SUSCEPTIBLE', 'STAGES', 'STATES', 'spelled', 'numbers_of', 'are_years', 'label_columns',
            'is_wide', 'choose_direction', 'unlike_the_rest', 'choose_label', 'time_columns', 'check_labels',
-           'check_ticks', 'warn_of_strays', 'read_wide', 'states_in', 'onsets', 'choose_states', 'read_panel']
+           'check_ticks', 'warn_of_strays', 'read_wide', 'state_word', 'states_in', 'onsets', 'check_odd_cells',
+           'choose_states', 'read_panel']
 
-# %% ../../nbs/files/wide_tables.ipynb #163e754a
+# %% ../../nbs/files/wide_tables.ipynb #24e6cf1b
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -28,7 +30,7 @@ from .tables import FILLERS, Table, find_column, holds_times, is_blank, look_up,
 from .text import Options
 from .times import MISSING, as_text, looks_like_time, parse_times
 
-# %% ../../nbs/files/wide_tables.ipynb #135c56ea
+# %% ../../nbs/files/wide_tables.ipynb #74d24a98
 IDENTIFIES = re.compile(r"(^| )(fips|icpsr|iso|zip|geoid|ccode|id|code|no|nr|number)$|fips?\b")
 DESCRIBES = re.compile(
     r"\b(pop|population|area|density|gdp|income|lat|latitude|lon|long|longitude|age|size|rank|region|founded|statehood)"
@@ -41,18 +43,19 @@ def spelled(table: Table, column: int) -> str:
     return " ".join(words_of(table.name(column)))
 
 
-def numbers_of(table: Table, column: int) -> NDArray[np.float64]:
-    """The first number in each of a column's first cells, without the usual codes for never."""
-    found = (
-        re.search(r"-?\d+(?:[, ]\d{3}\b)*(?:\.\d+)?", as_text(cell)) for cell in table.cells[column].iloc[:100].tolist()
-    )
-    numbers = np.array([float(re.sub("[, ]", "", match[0])) for match in found if match])
+def numbers_of(table: Table, column: int, never: tuple[object, ...] = ()) -> NDArray[np.float64]:
+    """The first number in each of a column's first cells, roughly, and without the codes for never."""
+    cells, codes = map(as_text, table.cells[column].iloc[:100].tolist()), set(map(as_text, never))
+    groups = r"(?:[, ]\d{3}\b)" + ("+" if table.separator == "," else "{2,}")
+    pattern = re.compile(rf"(-?\d+(?:{groups})?)((?:[.,]\d+)?(?:[eE][-+]?\d\d?)?)")
+    found = filter(None, (pattern.search(cell) for cell in cells if cell not in codes))
+    numbers = np.array([float(re.sub("[, ]", "", match[1]) + match[2].replace(",", ".")) for match in found])
     return np.asarray(numbers[~np.isin(numbers, (0, -1, -9, -99, -999, 9999))])
 
 
 def are_years(numbers: NDArray[np.float64]) -> bool:
-    """Whether most of some numbers could be years."""
-    return bool(numbers.size and np.mean((numbers >= 1500) & (numbers <= 2100) & (numbers % 1 == 0)) > 0.5)
+    """Whether a fair share of some numbers could be years. The rest may be codes for never."""
+    return bool(numbers.size and np.mean((numbers >= 1500) & (numbers <= 2100) & (numbers % 1 == 0)) > 0.2)
 
 
 def label_columns(table: Table, role: str) -> list[int]:
@@ -109,10 +112,12 @@ def choose_direction(table: Table, options: Options) -> str:
         f"--layout cascade-rows.{long if len(table.columns) < 8 else ''} The columns are {table.listing()}."
     )
 
-# %% ../../nbs/files/wide_tables.ipynb #98b56c2f
-def unlike_the_rest(table: Table, columns: list[int], plain: list[int]) -> tuple[list[int], list[int]]:
+# %% ../../nbs/files/wide_tables.ipynb #02db0383
+def unlike_the_rest(
+    table: Table, columns: list[int], plain: list[int], never: tuple[object, ...]
+) -> tuple[list[int], list[int]]:
     """The columns of numbers that cannot be times like those in the `plain` ones, and the columns of years or dates."""
-    numbers = {column: values for column in columns if (values := numbers_of(table, column)).size}
+    numbers = {column: values for column in columns if (values := numbers_of(table, column, never)).size}
     dated = [column for column in numbers if holds_dates(table, column)]
     years = [column for column in numbers if column in dated or are_years(numbers[column])]
     rest = [column for column in numbers if column not in years]
@@ -141,7 +146,7 @@ def choose_label(table: Table, role: str, options: Options, words: list[int]) ->
     leading = [column for column in words if column == first or column - 1 in keys]
     return next(iter([column for column in keys if column in words] or leading or keys), None), keys
 
-# %% ../../nbs/files/wide_tables.ipynb #37c7f9fc
+# %% ../../nbs/files/wide_tables.ipynb #aec4e517
 def time_columns(table: Table, role: str, options: Options, notes: list[str]) -> tuple[int | None, list[int]]:
     """The column that labels the rows, if any, and the columns of times."""
     words = [column for column in table.columns if not holds_times(table.cells[column], options.never)]
@@ -152,7 +157,9 @@ def time_columns(table: Table, role: str, options: Options, notes: list[str]) ->
     properties = properties if 2 * len(properties) <= len(columns) else []
     plain = sorted(set(columns) - {*ids, *properties, *keys, *words})
     unlike, years = (
-        unlike_the_rest(table, columns, plain) if table.names is not None and not options.times else ([], [])
+        unlike_the_rest(table, columns, plain, options.never)
+        if table.names is not None and not options.times
+        else ([], [])
     )
     others = {column for column in unlike if column not in plain and column not in words}
     others |= {c for c in ids if c not in years and table.cells[c].is_unique and not is_blank(table.cells[c]).any()}
@@ -254,11 +261,16 @@ def read_wide(table: Table, options: Options, notes: list[str]) -> Events:
     times = replace(times, values=times.values[filled])
     return Events(labels["cascade"], labels["node"], times, everyone["node"], everyone["cascade"])
 
-# %% ../../nbs/files/wide_tables.ipynb #99465486
+# %% ../../nbs/files/wide_tables.ipynb #86cc540b
 SUSCEPTIBLE = {"s", "susceptible"}
 STAGES = {"e", "exposed", "i", "infected", "infectious", "infective", "r", "recovered", "removed", "d", "dead"}
 STATES = ANSWERS | dict.fromkeys([*SUSCEPTIBLE, "inactive", "healthy", "uninfected", "not adopted", "off"], False)
 STATES |= dict.fromkeys([*STAGES, "active", "adopted", "on"], True)
+
+
+def state_word(cell: str) -> str:
+    """A cell in lower case, and `1.00` as `1`."""
+    return re.sub(r"^(\d)[.,]0*(e\+?0+)?$", r"\1", cell.lower())
 
 
 def states_in(table: Table, column: int, options: Options) -> tuple[NDArray[np.float64], bool] | None:
@@ -270,7 +282,7 @@ def states_in(table: Table, column: int, options: Options) -> tuple[NDArray[np.f
         return None
     for rows in (200, None):
         codes, texts = pd.factorize(table.text(column, rows))
-        values = [text.lower().removesuffix(".0") for text in texts]
+        values = list(map(state_word, texts))
         if not all(value in known or value in MISSING for value in values):
             return None
     states = np.array([known.get(value, np.nan) for value in values], float)[codes]
@@ -288,7 +300,21 @@ def onsets(
     before = goes_on & np.r_[False, active[:-1]]
     return order[active & ~before], bool((goes_on & (active != before)).any()) or only_ticks
 
-# %% ../../nbs/files/wide_tables.ipynb #09fe1eb1
+# %% ../../nbs/files/wide_tables.ipynb #d7dfc8d6
+def check_odd_cells(table: Table, columns: Iterable[int]) -> None:
+    """Point out the first odd cell of each column that would otherwise hold states."""
+    for column in columns:
+        codes, texts = pd.factorize(table.text(column))
+        words = np.array(list(map(state_word, texts)), object)[codes]
+        known, odd = pd.Series(words).isin(STATES), ~pd.Series(words).isin([*STATES, *MISSING])
+        if 0 < 5 * odd.sum() <= known.sum():
+            cell = words[row := int(odd.argmax())]
+            fault = f"{table.place(row, column)}: {cell[:60]!r} stands among states such as 0 and 1"
+            if not re.fullmatch(r"-?[\d.]+", cell):
+                raise InputError(f"{fault}. Correct it, or give the column to --ignore-columns.")
+            warn(f"{fault}, so the column is not used. If that is a code for unknown, leave those cells blank.")
+
+
 def choose_states(
     table: Table,
     found: dict[int, tuple[NDArray[np.intp], bool]],
@@ -308,7 +334,7 @@ def choose_states(
         notes.append(f"Columns that never change within a node are not read as adoptions: {table.listing(fixed)}.")
     return [column for column in found if column not in fixed]
 
-# %% ../../nbs/files/wide_tables.ipynb #80421005
+# %% ../../nbs/files/wide_tables.ipynb #c90b7817
 def read_panel(table: Table, options: Options, notes: list[str]) -> Events | None:
     """The events of a table with a row for every node at every time, or None if it is not one."""
     states = {column: found for column in table.columns if (found := states_in(table, column, options))}
@@ -328,6 +354,7 @@ def read_panel(table: Table, options: Options, notes: list[str]) -> Events | Non
     key, time = pair_keys(pd.factorize(events.cascade)[0], pd.factorize(events.node)[0]), events.times.values
     order = np.lexsort((time, key))
     found = {column: onsets(key, order, states[column][0][rows]) for column in named or states}
+    check_odd_cells(rest, [] if named else [column for column in rest.columns if column not in roles.columns.values()])
     columns = named or choose_states(table, found, key, options, said)
     if not any(len(found[column][0]) for column in columns):
         return None
