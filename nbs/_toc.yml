@@ -13,9 +13,8 @@ The paper:
   - paper/reproduced
 
 The paper refined:
-  - paper/departures
   - paper/refined_theory
-  - paper/echoes
+  - paper/indirect
   - paper/scoring
   - core/simulate
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['BLOCK_WORK', 'FINISHES', 'Waves', 'heuristic', 'rough_in_degrees', 'bootstrap']
 
-# %% ../../nbs/paper/heuristic.ipynb #f0892382
+# %% ../../nbs/paper/heuristic.ipynb #1d8994b2
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -16,7 +16,7 @@ from ..core.response import Response
 from ..core.result import ALL_PAIRS, Result, best_of_block, rank_order
 from ..core.simulate import Integers
 from ..core.workers import Workers, require_memory
-from .echoes import echo_level
+from .indirect import indirect_level
 from .refined_theory import theoretical
 from .scoring import Pairs, is_refined, require_room, sources_to_keep
 from .semiempirical import semiempirical
@@ -49,7 +49,7 @@ class Waves:
         running = np.r_[0, np.cumsum(np.diff(self.members.indptr)[self.follows.indices], dtype=np.int64)]
         return np.asarray(np.diff(running[self.follows.indptr]))
 
-# %% ../../nbs/paper/heuristic.ipynb #79b1a74d
+# %% ../../nbs/paper/heuristic.ipynb #af304dd7
 BLOCK_WORK = 4_000_000
 
 
@@ -61,8 +61,8 @@ def _score_block(job: tuple[Waves, bool, int, int], targets: range) -> Pairs:
     source, score = counts.indices.astype(np.int32), counts.data
     target = np.repeat(np.array(targets, np.int32), lengths)
     if refined:
-        loudest = np.maximum.reduceat(score, counts.indptr[:-1][lengths > 0])
-        score = score - np.repeat(echo_level(loudest), lengths[lengths > 0])
+        best = np.maximum.reduceat(score, counts.indptr[:-1][lengths > 0])
+        score = score - np.repeat(indirect_level(best), lengths[lengths > 0])
     kept = np.ones(len(score), bool)
     for row in np.flatnonzero(lengths > keep):
         run = slice(counts.indptr[row], counts.indptr[row + 1])

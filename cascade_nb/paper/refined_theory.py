@@ -4,11 +4,20 @@
 __all__ = ['LEAST_HAZARD', 'MOST_HAZARD', 'FINEST_GRID', 'evidence_table', 'Theory', 'mix', 'time_chances', 'predicted_hazards',
            'refined_evidence', 'paper_evidence', 'theoretical']
 
-# %% ../../nbs/paper/refined_theory.ipynb #21ddfa02
+# %% ../../nbs/paper/refined_theory.ipynb #e4031ffe
 from dataclasses import dataclass
 
 import numpy as np
-from .echoes import far_weight, lag_grid
+from numpy.typing import NDArray
+
+from ..core.cascades import Cascades, Floats, Singles
+from ..core.response import Response
+from ..core.result import Result
+from ..core.simulate import Integers
+from ..core.workers import Workers, blocks, kernel, require_memory
+from .bayes import prior_log_odds, probability
+from .indirect import far_weight, lag_grid
+from .mean_field import binomial_average
 from cascade_nb.paper.scoring import (
     REMEDY,
     CompactTimes,
@@ -19,15 +28,6 @@ from cascade_nb.paper.scoring import (
     require_room,
     sources_to_keep,
 )
-from numpy.typing import NDArray
-
-from ..core.cascades import Cascades, Floats, Singles
-from ..core.response import Response
-from ..core.result import Result
-from ..core.simulate import Integers
-from ..core.workers import Workers, blocks, kernel, require_memory
-from .bayes import prior_log_odds, probability
-from .mean_field import binomial_average
 
 # %% ../../nbs/paper/refined_theory.ipynb #d1038561
 LEAST_HAZARD, MOST_HAZARD = 1e-4, 1 - 1e-3
@@ -185,7 +185,7 @@ def paper_evidence(compact: CompactTimes, theory: Theory, density: float) -> Evi
 
     return Evidence.by_length(compact, table_for)
 
-# %% ../../nbs/paper/refined_theory.ipynb #1358dcb2
+# %% ../../nbs/paper/refined_theory.ipynb #122f4a95
 def theoretical(
     data: Cascades,
     *,
@@ -199,8 +199,8 @@ def theoretical(
 ) -> Result:
     """Rank pairs by Bayes' rule, with likelihoods from mean-field theory (Ghonge and Vural, 2017).
 
-    `form="paper"` pools the counts, subtracts for the likelihood of no edge, and makes no allowance for echoes
-    or mutual ties. Time grows like cascades times nodes squared, and memory like cascades times nodes.
+    `form="paper"` pools the counts, subtracts for the likelihood of no edge, and makes no allowance for indirect
+    influence or reciprocity. Time grows like cascades times nodes squared, and memory like cascades times nodes.
     """
     data.require_steps("theoretical")
     refined, keep, workers = is_refined(form), sources_to_keep(data.n_nodes, n_edges, keep), workers or Workers()

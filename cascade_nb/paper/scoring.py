@@ -5,12 +5,11 @@ __all__ = ['LONGEST_IDLE', 'LAST_STEP', 'Steps', 'REMEDY', 'BLOCK', 'GROUP', 'BY
            'Evidence', 'block_totals', 'sources_to_keep', 'require_room', 'is_refined', 'misfit_notes', 'Scoring',
            'rank_pairs']
 
-# %% ../../nbs/paper/scoring.ipynb #6e29d66b
+# %% ../../nbs/paper/scoring.ipynb #be8af6f8
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from .echoes import echo_level, mutual_bonus
 from numpy.typing import NDArray
 
 from ..core.cascades import Cascades, Codes, Floats, Singles
@@ -20,6 +19,7 @@ from ..core.result import Result, best_of_block, pairs_to_keep
 from ..core.simulate import Integers
 from ..core.workers import Workers, blocks, kernel, require_memory
 from .bayes import prior_log_odds, probability
+from .indirect import indirect_level, reciprocity_bonus
 
 # %% ../../nbs/paper/scoring.ipynb #7c47d11f
 LONGEST_IDLE, LAST_STEP = 16, 254
@@ -205,7 +205,7 @@ def misfit_notes(data: Cascades, response: Response) -> tuple[str, ...]:
         "The joint method learns the response from the data.",
     )
 
-# %% ../../nbs/paper/scoring.ipynb #801f4d3e
+# %% ../../nbs/paper/scoring.ipynb #73d75c6d
 Pairs = tuple[Codes, Codes, Floats]
 
 
@@ -224,7 +224,7 @@ def _score_block(job: Scoring, targets: range) -> Pairs:
     total = block_totals(job.evidence, targets)
     source, target, score = best_of_block(total, targets, job.keep, job.seed)
     if job.refined:
-        score -= echo_level(total.max(axis=1))[target - targets.start]
+        score -= indirect_level(total.max(axis=1))[target - targets.start]
     return source, target, score
 
 
@@ -243,7 +243,7 @@ def rank_pairs(
     source, target, score = (np.concatenate(column) for column in zip(*parts, strict=True))
     score += prior_log_odds(n_edges, data.n_nodes)
     if job.refined:
-        score += mutual_bonus(source, target, score, n_edges, data.n_nodes)
+        score += reciprocity_bonus(source, target, score, n_edges, data.n_nodes)
     density = n_edges / (data.n_nodes * (data.n_nodes - 1))
     return Result.ranked(
         data.nodes, source, target, score, probability(score), method, n_edges,
