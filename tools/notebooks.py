@@ -9,8 +9,11 @@ import tempfile
 from pathlib import Path
 
 import nbformat
+from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 from nbformat import NotebookNode
+
+from tools.forking import CAN_FORK, ForkingManager
 
 ROOT = Path(__file__).resolve().parent.parent
 NBS = ROOT / "nbs"
@@ -24,7 +27,7 @@ def notebooks() -> list[Path]:
     return sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
 
 
-def run(path: Path) -> NotebookNode:
+def run(path: Path, manager: type[AsyncKernelManager] = AsyncKernelManager) -> NotebookNode:
     """Execute a notebook in its own folder, and return it with outputs and widget state."""
     notebook = nbformat.read(path, as_version=4)
     # An empty cache folder keeps numba from running a kernel that was compiled from an older cell.
@@ -33,6 +36,7 @@ def run(path: Path) -> NotebookNode:
         environment["CASCADE_NB_QUIET"] = "1"
         client = NotebookClient(
             notebook,
+            kernel_manager_class=manager,
             timeout=900,
             startup_timeout=300,
             record_timing=False,
@@ -62,7 +66,7 @@ def executed(path: Path, *, reuse: bool = True) -> NotebookNode:
         notebook = nbformat.read(stored, as_version=4)
         if notebook.metadata.get("fingerprint") == key:
             return notebook
-    notebook = run(path)
+    notebook = run(path, ForkingManager) if CAN_FORK else run(path)
     notebook.metadata["fingerprint"] = key
     stored.parent.mkdir(parents=True, exist_ok=True)
     partial = stored.with_suffix(f".{os.getpid()}.part")

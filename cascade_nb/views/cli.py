@@ -16,9 +16,12 @@ from typing import Any
 import cascade_nb
 from ..core.errors import InputError
 
-# %% ../../nbs/views/cli.ipynb #f1456973
+# %% ../../nbs/views/cli.ipynb #c30eb4d8
 READING: dict[str, dict[str, Any]] = {
-    "layout": {"choices": ["long", "node-rows", "cascade-rows", "netinf", "pairs"], "help": "how the file is laid out"},
+    "layout": {
+        "choices": ["long", "node-rows", "cascade-rows", "netinf", "pairs", "panel"],
+        "help": "how the file is laid out",
+    },
     "cascade_column": {"metavar": "NAME", "help": "the column of cascades, by name or position from 1"},
     "node_column": {"metavar": "NAME", "help": "the column of nodes"},
     "time_column": {"metavar": "NAME", "help": "the column of times"},
@@ -58,7 +61,9 @@ def _on_disk(text: str) -> Path:
 
 
 def _add_reading(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="activation times in any usual layout; - is standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help="activation times in any usual layout, or a Phy folder; - is standard input"
+    )
     group = parser.add_argument_group("reading options", "Needed only where the file is ambiguous.")
     for name, settings in READING.items():
         group.add_argument("--" + name.replace("_", "-"), **settings)
