@@ -1,5 +1,6 @@
 """The verdict on data with and without a network, beyond the cases in the chapters."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import networkx as nx
@@ -9,7 +10,7 @@ import pytest
 from methods import GRAPH, STREAM_EDGES, stream
 
 import cascade_nb as cn
-from cascade_nb.inference.model_check import in_blocks
+from cascade_nb.inference.model_check import coactivation, find_misfits, in_blocks
 
 
 def independent_nodes(spread, continuous, seed):
@@ -66,6 +67,32 @@ def test_a_right_model_vouches_without_a_warning(case, fitted):
     result, data = fitted(case)
     assert result.misfits == () and result.calibrated and result.expected_errors().false < 3
     assert cn.diagnose(result, data, checks="none").warnings == ()
+
+
+def sweeps(n_cascades, n_nodes):
+    """Cascades that each reach every node, one after another."""
+    return cn.Cascades.from_step_matrix(np.tile(np.arange(n_nodes), (n_cascades, 1)))
+
+
+def test_a_model_that_runs_away_is_a_misfit_and_no_error(fitted):
+    result, data = fitted("timestamps")
+    flood = sweeps(20_000, data.n_nodes)
+    wild = replace(result, model=SimpleNamespace(simulate=lambda like, seed: flood))
+    assert find_misfits(wild.model, data, seed=0) == ("size",)
+    with pytest.raises(cn.InputError, match="runs away"):
+        cn.model_check(wild, data)
+
+
+def test_huge_cascades_are_checked_on_a_part_of_their_nodes(monkeypatch):
+    data, counted = sweeps(20, 5000), []
+
+    def spy(*arguments):
+        counted.append(coactivation(*arguments))
+        return counted[-1]
+
+    monkeypatch.setattr("cascade_nb.inference.model_check.coactivation", spy)
+    assert find_misfits(SimpleNamespace(simulate=lambda like, seed: like), data, seed=0) == ()
+    assert all(1000 < np.count_nonzero(counts.sum(axis=1)) < 1500 for counts in counted) and counted
 
 
 def test_ties_draw_a_warning_only_when_they_may_hide_something(fitted):

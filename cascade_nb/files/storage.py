@@ -115,7 +115,7 @@ def encode(value: Any, arrays: Arrays) -> Any:
     warn(f"Labels of the type {type(value).__name__} cannot be saved as they are, and will load as text.")
     return str(value)
 
-# %% ../../nbs/files/storage.ipynb #f6371a63
+# %% ../../nbs/files/storage.ipynb #bf57063a
 def decode(stored: Any, array: Callable[[int], NDArray[Any]]) -> Any:
     """The value that `encode` was given. `array(i)` fetches the i-th array."""
     if not isinstance(stored, list):
@@ -141,9 +141,13 @@ def decode(stored: Any, array: Callable[[int], NDArray[Any]]) -> Any:
             return pd.Interval(*(decode(part, array) for part in content))
         case "dict":
             return {name: decode(item, array) for name, item in content.items()}
-        case "object":
+        case "object" | "object of format 1":
             name, fields = content
-            return getattr(import_module(f"cascade_nb.{CLASSES[name]}"), name)(**decode(fields, array))
+            module = import_module(f"cascade_nb.{CLASSES[name]}")
+            build = (
+                getattr(module, name) if tag == "object" else getattr(module, "from_format_1", getattr(module, name))
+            )
+            return build(**decode(fields, array))
     if tag in COLLECTIONS:
         return COLLECTIONS[tag](decode(item, array) for item in content)
     return SCALARS[tag][2](content)
@@ -164,7 +168,7 @@ def save(result: Result, path: FilePath) -> None:
             with archive.open(f"{i}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
-# %% ../../nbs/files/storage.ipynb #6f5bb116
+# %% ../../nbs/files/storage.ipynb #7aa7b4c6
 def _values_to_2(stored: Any) -> Any:
     """An encoded value of version 1, as version 2 spells it."""
     if not isinstance(stored, list):
@@ -185,8 +189,9 @@ def _values_to_2(stored: Any) -> Any:
 def _to_2(fields: dict[str, Any]) -> dict[str, Any]:
     fields = {name: _values_to_2(stored) for name, stored in fields.items()}
     if fields["model"] is not None:
+        fields["model"][0] = "object of format 1"
         fields["notes"][1].append(
-            "This result was stored before models allowed for common causes and were checked against the data. "
+            "This result is from a release whose models did not allow for common causes, and it was never checked. "
             "Run diagnose, or infer again, before trusting its probabilities."
         )
     return fields

@@ -4,7 +4,7 @@
 __all__ = ['FEW_CASCADES', 'FEW_EVENTS', 'FEW_IN_STREAM', 'SURE_DIRECTION', 'data_warnings', 'undirected_links',
            'explained_shares', 'fit_warnings', 'Diagnosis', 'diagnose']
 
-# %% ../../nbs/trust/verdict.ipynb #e2b09a43
+# %% ../../nbs/trust/verdict.ipynb #599ad5d3
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -147,7 +147,7 @@ class Diagnosis:
     def _repr_html_(self) -> str:
         return summary_html("Verdict", [self.verdict, *self.warnings])
 
-# %% ../../nbs/trust/verdict.ipynb #34eb63f5
+# %% ../../nbs/trust/verdict.ipynb #5d07aa96
 def diagnose(
     result: Result,
     data: Any,
@@ -200,13 +200,18 @@ def diagnose(
             excuse = str(refusal)
     has_edges = len(chosen_edges(result)) > 0
     status, reason = _judgement(has_edges, prediction, excuse)
-    resemblance = model_check(result, data, seed=seed) if prediction and result.model else None
-    survival = forecast = None
+    resemblance = survival = forecast = None
+    misfits = result.misfits or ()
+    if prediction and result.model:
+        try:
+            resemblance = model_check(result, data, seed=seed)
+        except InputError:  # The model runs away.
+            misfits += ("size",)
     if prediction and checks == "full":
         survival = stability(result, data, top=top, min_probability=min_probability, fdr=fdr, seed=seed, n_jobs=n_jobs)
         if result.model and status == "supported":
             counts = None if data.repeats else [data.n_cascades * halves // 2 for halves in (1, 2, 4, 8)]
             forecast = data_needed(result, data, cascades=counts, repeats=2, quick=True, seed=seed, n_jobs=n_jobs)
-    misfits = tuple(dict.fromkeys([*(resemblance.misfits if resemblance else ()), *(result.misfits or ())]))
+    misfits = tuple(dict.fromkeys([*(resemblance.misfits if resemblance else ()), *misfits]))
     warnings = (*data_warnings(data), *fit_warnings(result, data, has_edges, misfits))
     return Diagnosis(status, reason, warnings, prediction, resemblance, survival, forecast, misfits)

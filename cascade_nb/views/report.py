@@ -33,9 +33,10 @@ from cascade_nb.views.drawing import (
 )
 from .report_page import render, table_data
 
-# %% ../../nbs/views/report.ipynb #cc49fc23
+# %% ../../nbs/views/report.ipynb #9b222759
 CAUSES = {
     "edges": "A provider activated, and the node followed.",
+    "indirect links": "The node followed another at a distance, as it would through a node that was not seen.",
     "groups": "The node moved with a group that acts together, with no edge to show for it.",
     "crowd": "Activity rose for everyone at once.",
     "own past": "The node's own earlier events set it off again.",
