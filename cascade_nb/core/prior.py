@@ -3,13 +3,15 @@
 # %% auto #0
 __all__ = ['Ints', 'Reals', 'LONGEST_STEP', 'SHORTEST_STEP', 'LEVEL_VARIANCE', 'LEFT_OUT', 'SHAPES', 'CERTAIN', 'RECIPROCITIES',
            'CLEAR_GAIN', 'FAINTEST_LINK', 'MOST_NEIGHBOURS', 'FEW_SHARED', 'OUT', 'IN', 'SHARED', 'FIRST_DEGREE',
-           'ROWS', 'STEPS', 'GIVE', 'CYCLE_DOUBT', 'VAGUE', 'LAG', 'pair_keys', 'find_keys', 'reverse_edges', 'pick',
-           'chunks', 'totals', 'softplus', 'Regression', 'bounded_step', 'fit_slopes', 'no_bounds', 'relevance',
-           'Degrees', 'reverse_factors', 'fit_reciprocity', 'Neighbours', 'Features', 'Scaling', 'Rows', 'Candidates',
-           'draw_candidates', 'draw_others', 'PriorState', 'PriorTerms', 'PriorFit', 'PriorSlopes', 'robust_fit',
-           'EdgePrior']
+           'STORED', 'ROWS', 'MOST_ROWS', 'STEPS', 'GIVE', 'CYCLE_DOUBT', 'EFFECT_ROWS', 'VAGUE', 'LAG', 'pair_keys',
+           'find_keys', 'pick', 'chunks', 'totals', 'codes', 'chance_of', 'search_rows', 'look_up', 'match_reverses',
+           'places_of', 'mirror', 'reverse_edges', 'softplus', 'Regression', 'bounded_step', 'fit_slopes', 'no_bounds',
+           'relevance', 'add_surprises', 'Degrees', 'reverse_factors', 'reverse_message', 'fit_reciprocity',
+           'count_shared', 'Neighbours', 'count_paths', 'paths_of_two', 'Features', 'Scaling', 'Rows', 'take_partners',
+           'Candidates', 'draw_candidates', 'draw_others', 'PriorState', 'PriorTerms', 'PriorOdds', 'PriorFit',
+           'PriorSlopes', 'robust_fit', 'EdgePrior']
 
-# %% ../../nbs/core/prior.ipynb #f05e551a
+# %% ../../nbs/core/prior.ipynb #24843540
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -20,8 +22,9 @@ from scipy import sparse
 from scipy.special import expit, stdtrit
 
 from .cascades import Codes, Floats, Offsets, Singles
+from .workers import kernel
 
-# %% ../../nbs/core/prior.ipynb #4d118d16
+# %% ../../nbs/core/prior.ipynb #3c0c6f4b
 Ints = NDArray[np.integer[Any]]
 Reals = NDArray[np.floating[Any]]
 
@@ -39,16 +42,6 @@ def find_keys(keys: Offsets, wanted: Offsets) -> Offsets:
     return np.where(keys[place] == wanted, place, -1)
 
 
-def reverse_edges(source: Ints, target: Ints, n_nodes: int) -> Codes:
-    """For each pair, the place of the pair that runs the other way, or -1."""
-    pair = pair_keys(np.minimum(source, target), np.maximum(source, target), n_nodes)
-    order = np.argsort(pair)
-    twins = np.flatnonzero(np.diff(pair[order]) == 0)
-    reverse = np.full(len(source), -1, np.int32)
-    reverse[order[twins]], reverse[order[twins + 1]] = order[twins + 1], order[twins]
-    return reverse
-
-
 def pick(values: NDArray[Any], place: Ints, default: Reals | float) -> NDArray[Any]:
     """The values at these places, and the default where the place is -1."""
     return np.where(place >= 0, values[place] if len(values) else 0, default)
@@ -63,7 +56,70 @@ def totals(node: Ints, values: Reals, n_nodes: int) -> Floats:
     """The sum of the values of each node."""
     return np.asarray(np.bincount(node, values, n_nodes), float)
 
-# %% ../../nbs/core/prior.ipynb #c315b95c
+
+def codes(values: Ints) -> Codes:
+    """The one type of index for which the kernels are compiled."""
+    return np.ascontiguousarray(values, np.int32)
+
+
+def chance_of(log_odds: Reals) -> Reals:
+    """The logistic function, several times as fast as scipy's `expit`."""
+    return np.asarray(1 / (1 + np.exp(-np.maximum(log_odds, -80))))
+
+# %% ../../nbs/core/prior.ipynb #c6724920
+@kernel
+def search_rows(starts: Codes, columns: Codes, row: Codes, column: Codes, found: Codes) -> None:
+    """Bisect each row of a sparse matrix for a column, and note the entry if there is one."""
+    for k in range(len(row)):
+        low, high = starts[row[k]], starts[row[k] + 1]
+        while low < high:
+            middle = low + (high - low) // 2
+            if columns[middle] < column[k]:
+                low = middle + 1
+            else:
+                high = middle
+        if low < starts[row[k] + 1] and columns[low] == column[k]:
+            found[k] = low
+
+
+def look_up(matrix: sparse.csr_array, row: Ints, column: Ints, default: float) -> NDArray[Any]:
+    """These entries of a matrix whose rows are sorted."""
+    found = np.full(len(row), -1, np.int32)
+    search_rows(codes(matrix.indptr), codes(matrix.indices), codes(row), codes(column), found)
+    return pick(matrix.data, found, default)
+
+
+@kernel
+def match_reverses(starts: Codes, columns: Codes, place: Codes, cursor: Codes, reverse: Codes) -> None:
+    """Pair each entry with its mirror image. The rows are visited in order, so a row's cursor only moves on."""
+    for row in range(len(cursor)):
+        for entry in range(starts[row], starts[row + 1]):
+            other = columns[entry]
+            if other <= row:
+                continue
+            while cursor[other] < starts[other + 1] and columns[cursor[other]] < row:
+                cursor[other] += 1
+            if cursor[other] < starts[other + 1] and columns[cursor[other]] == row:
+                reverse[place[entry]], reverse[place[cursor[other]]] = place[cursor[other]], place[entry]
+
+
+def places_of(source: Ints, target: Ints, n_nodes: int) -> sparse.csr_array:
+    """The place of each of these distinct pairs, in a matrix with a row for each target."""
+    return sparse.csr_array((np.arange(len(source), dtype=np.int32), (codes(target), codes(source))), (n_nodes,) * 2)
+
+
+def mirror(places: sparse.csr_array) -> Codes:
+    """For each place in such a matrix, that of the pair that runs the other way, or -1."""
+    starts, reverse = codes(places.indptr), np.full(places.nnz, -1, np.int32)
+    match_reverses(starts, codes(places.indices), places.data, starts[:-1].copy(), reverse)
+    return reverse
+
+
+def reverse_edges(source: Ints, target: Ints, n_nodes: int) -> Codes:
+    """For each of these distinct pairs, the place of the pair that runs the other way, or -1."""
+    return mirror(places_of(source, target, n_nodes))
+
+# %% ../../nbs/core/prior.ipynb #25d31278
 def softplus(x: Floats) -> Floats:
     """log(1 + exp(x)), without overflow."""
     return np.asarray(np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))))
@@ -91,12 +147,12 @@ class Regression(NamedTuple):
 
     def derivatives(self, slopes: Floats) -> tuple[Floats, Floats, Floats]:
         """Each pair's weighted surprise, the information about the slopes, and the curvature to step by."""
-        p, q = map(expit, self.log_odds(slopes))
+        p, q = map(chance_of, self.log_odds(slopes))
         bend = self.give * (q - p) ** 2 + (1 - self.give) * p * (1 - p)
         information, curvature = ((self.columns * (self.weight * w)) @ self.columns.T for w in ((q - p) ** 2, bend))
         return self.weight * (q - p), information, curvature
 
-# %% ../../nbs/core/prior.ipynb #a5f16c83
+# %% ../../nbs/core/prior.ipynb #65de49ae
 LONGEST_STEP = 2.0  # in log odds; where the likelihood is nearly flat, Newton's step would be enormous
 SHORTEST_STEP = 0.01
 
@@ -126,7 +182,7 @@ def fit_slopes(data: Regression, slopes: Floats, variance: Floats, bounds: Float
         slopes = slopes + step
         if np.abs(step).max() <= SHORTEST_STEP:
             break
-    return slopes, np.linalg.inv(information + precision)
+    return slopes, np.asarray(np.linalg.inv(information + precision), float)
 
 
 def no_bounds(n_terms: int) -> Floats:
@@ -149,8 +205,19 @@ def relevance(data: Regression, slopes: Floats, bounds: Floats) -> Floats:
         variance[term] = max(max(row @ pull, bounds[0, term]) ** 2 - 2 * row[term], LEFT_OUT)
     return np.asarray(variance)
 
-# %% ../../nbs/core/prior.ipynb #d86bdd6f
+# %% ../../nbs/core/prior.ipynb #75f89439
 SHAPES = (1.0, 8.0)  # degrees that vary by about 100% and 35%
+
+
+@kernel
+def add_surprises(source: Codes, target: Codes, surprise: Singles, sums: Floats) -> None:
+    """Add the pairs' surprises to `sums[side, node]`, which holds G and L."""
+    for k in range(len(surprise)):
+        gain, loss = max(surprise[k], 0.0), max(-surprise[k], 0.0)
+        sums[0, source[k], 0] += gain
+        sums[0, source[k], 1] += loss
+        sums[1, target[k], 0] += gain
+        sums[1, target[k], 1] += loss
 
 
 class Degrees:
@@ -174,13 +241,14 @@ class Degrees:
         loss = np.maximum(loss + np.minimum(surprise, 0) * scale, 0)
         return [trait, *(np.log((shape + gain) / (shape + loss)) for shape in SHAPES)]
 
-    def update(self, slopes: Floats) -> Floats:
-        """Set the rates from the slopes of `columns`. Returns the factor on each node's odds, activity included."""
+    def update(self, slopes: Singles) -> Singles:
+        """Set the rates from the slopes of `columns`. Returns what each node adds to log odds, activity included."""
         trait, *terms = self.columns(np.arange(len(self.rate)), np.zeros(1, np.float32))
-        self.rate = np.exp(slopes[1:] @ np.array(terms))
-        return np.asarray(self.rate * np.exp(slopes[0] * trait))
+        log_rate = slopes[1:] @ np.array(terms)
+        self.rate = np.exp(log_rate, dtype=float)
+        return np.asarray(log_rate + slopes[0] * trait)
 
-# %% ../../nbs/core/prior.ipynb #ca6295d6
+# %% ../../nbs/core/prior.ipynb #fb366b7d
 CERTAIN = 30.0  # evidence beyond this many nats changes no chance, and would overflow
 RECIPROCITIES = np.r_[0, expit(np.linspace(-3, 4.6, 16))]  # up to 0.99, so that a one-way edge stays possible
 CLEAR_GAIN = 4.0  # in nats; every pair is counted from both ends
@@ -193,59 +261,107 @@ def reverse_factors(log_odds: Reals, evidence: Reals, reciprocity: float) -> tup
     return independent + reciprocity * factor, independent + reciprocity
 
 
+def reverse_message(log_odds: Reals, evidence: Reals, reciprocity: float) -> Reals:
+    """The log of equation (3): what an edge with these prior log odds and this evidence tells its reverse."""
+    present, absent = reverse_factors(log_odds, evidence, reciprocity)
+    return np.asarray(np.log(present / absent))
+
+
 def fit_reciprocity(log_odds: Floats, evidence: Floats, back: tuple[Reals, Reals], weight: Floats) -> float:
     """The reciprocity that best predicts each pair's evidence from that of its reverse, or 0 if none clearly helps."""
-    p, factor = expit(log_odds), np.exp(evidence.clip(-CERTAIN, CERTAIN))
+    p, factor = chance_of(log_odds), np.exp(evidence.clip(-CERTAIN, CERTAIN))
     alone, copied = (reverse_factors(*back, reciprocity)[0] for reciprocity in (0, 1))
     own, both, either = 1 - p + p * factor, (1 - p + p * factor * copied) / alone, (1 - p + p * copied) / alone
-    gain = np.array([weight @ np.log(((1 - r) * own + r * both) / (1 - r + r * either)) for r in RECIPROCITIES])
+    r = RECIPROCITIES[:, None]
+    gain = np.log(((1 - r) * own + r * both) / (1 - r + r * either), dtype=np.float32) @ weight
     return float(RECIPROCITIES[gain.argmax()]) if gain.max() > gain[0] + CLEAR_GAIN else 0.0
 
-# %% ../../nbs/core/prior.ipynb #528bdaa6
+# %% ../../nbs/core/prior.ipynb #150ad07e
 FAINTEST_LINK = 0.05  # fainter links add little to a count, and much to its cost
 MOST_NEIGHBOURS = 128  # a larger hub is everybody's neighbour, and would make the cost quadratic
 FEW_SHARED = 0.1  # the count at which the reward turns from linear to logarithmic
 
 
+@kernel
+def count_shared(
+    starts: Codes, nodes: Codes, links: Singles, reward: float, source: Codes, target: Codes, count: Singles
+) -> None:
+    """Count each pair's shared neighbours. A row of `links` holds a link's chance, its S, and its two weights."""
+    for k in range(len(source)):
+        left, right, own = starts[source[k]], starts[target[k]], 0.0
+        for link in range(left, starts[source[k] + 1]):
+            if nodes[link] == target[k]:
+                own = links[link, 0]
+        while left < starts[source[k] + 1] and right < starts[target[k] + 1]:
+            step = nodes[left] - nodes[right]
+            if step == 0:
+                near, far = links[left, 2], links[right, 3]
+                if own and reward:  # Take from each link's odds the reward that it owes to this pair.
+                    kept = near * (1 - own * links[right, 0] / (FEW_SHARED + links[left, 1])) ** reward
+                    near = kept / (kept + (1 - near))
+                    kept = far * (1 - own * links[left, 0] / (FEW_SHARED + links[right, 1])) ** reward
+                    far = kept / (kept + (1 - far))
+                count[k] += near * far
+            left, right = left + (step <= 0), right + (step >= 0)
+
+# %% ../../nbs/core/prior.ipynb #a95cff1d
 class Neighbours:
     """The likely links, and the neighbours that they give two nodes in common."""
 
     def __init__(self, edges: sparse.csr_array, one_way: sparse.csr_array, reward: float) -> None:
         """Take the chances of edges with and without the reverse edge's evidence, and the reward that is in them."""
-        links = edges.maximum(edges.T)
+        links = edges.maximum(edges.T).astype(np.float32)
         size = np.diff(links.indptr)
         if size.max(initial=0) > MOST_NEIGHBOURS:
             links.data *= np.maximum(np.repeat(size, size), size[links.indices]) <= MOST_NEIGHBOURS
             links.eliminate_zeros()
-        self.links, self.one_way, self.reward = links, one_way, reward
-        self.numbers = sparse.csr_array((np.arange(1, links.nnz + 1), links.indices, links.indptr), links.shape)
-        self.total, ends = np.ones(links.nnz, np.float32), links.tocoo()
-        for at in chunks(links.nnz if reward else 0):
-            self.total[at] = links[ends.row[at]].multiply(links[ends.col[at]]).sum(axis=1)
+        self.links, self.one_way, self.reward = links, one_way, 0.0
+        self.total = self.shared(*self.ends()) if reward else np.zeros(links.nnz, np.float32)
+        self.reward = float(reward)
 
-    def without(self, chance: Reals, link: Ints, part: Reals) -> Reals:
-        """The chance of each link, less the reward that it got for this part of its shared neighbours."""
-        kept = chance * (1 - part / (FEW_SHARED + self.total[link])) ** self.reward
-        return np.asarray(kept / (kept + (1 - chance).clip(0)))
+    def ends(self) -> tuple[Ints, Ints]:
+        """The two nodes of each link."""
+        return np.repeat(np.arange(self.links.shape[0], dtype=np.int32), np.diff(self.links.indptr)), self.links.indices
 
-    def shared(self, source: Ints, target: Ints, cycles: bool = False) -> Floats:
+    def shared(self, source: Ints, target: Ints, cycles: bool = False) -> Singles:
         """Each pair's expected shared neighbours if it had no link itself, or only those that would close a cycle."""
-        first, second, chance = self.numbers[source], self.numbers[target], self.links.data
-        own, at = np.zeros(len(source), np.float32), first.tocoo()
-        direct = at.col == target[at.row]
-        own[at.row[direct]] = chance[at.data[direct] - 1]
-        first, second = first.multiply(second.sign()).tocoo(), second.multiply(first.sign())
-        pair, left, right = first.row, first.data - 1, second.data - 1
-        near, far = chance[left], chance[right]
-        if cycles and len(pair):
-            near, far = self.one_way[first.col, source[pair]], self.one_way[target[pair], first.col]
-        near, far = (
-            self.without(near, left, own[pair] * chance[right]),
-            self.without(far, right, own[pair] * chance[left]),
-        )
-        return totals(pair, near * far, len(source))
+        links, count = self.links, np.zeros(len(source), np.float32)
+        table = np.repeat(links.data[:, None], 4, axis=1)
+        if self.reward:
+            table[:, 1] = self.total
+        if cycles:
+            node, neighbour = self.ends()
+            table[:, 2], table[:, 3] = (
+                look_up(self.one_way, neighbour, node, 0),
+                look_up(self.one_way, node, neighbour, 0),
+            )
+        count_shared(codes(links.indptr), codes(links.indices), table, self.reward, codes(source), codes(target), count)
+        return count
 
-# %% ../../nbs/core/prior.ipynb #694cdf0f
+# %% ../../nbs/core/prior.ipynb #613c414e
+@kernel
+def count_paths(
+    starts: Codes, nodes: Codes, chance: Singles, rows: Codes, source: Codes, place: Codes,
+    spread: Singles, count: Singles,
+) -> None:  # fmt: skip
+    """The entries of the squared link matrix, for the pairs of a matrix of places. `spread` is scratch space."""
+    for target in range(len(spread)):
+        for sign in (1, 0):  # The second pass wipes what the first one wrote.
+            for first in range(starts[target], starts[target + 1]):
+                for second in range(starts[nodes[first]], starts[nodes[first] + 1]):
+                    spread[nodes[second]] = sign * (spread[nodes[second]] + chance[first] * chance[second])
+            for entry in range(rows[target], rows[target + sign]):
+                count[place[entry]] = spread[source[entry]]
+
+
+def paths_of_two(links: sparse.csr_array, places: sparse.csr_array) -> Singles:
+    """The expected shared neighbours of each listed pair, with nothing taken back."""
+    spread, count = np.zeros(links.shape[0], np.float32), np.zeros(places.nnz, np.float32)
+    listed = codes(places.indptr), codes(places.indices), places.data
+    count_paths(codes(links.indptr), codes(links.indices), links.data, *listed, spread, count)
+    return count
+
+# %% ../../nbs/core/prior.ipynb #662c58a2
 @dataclass(frozen=True)
 class Features:
     """What the user knows about nodes and pairs. Nodes are given by their codes, and nan is a missing value."""
@@ -281,13 +397,13 @@ class Scaling(NamedTuple):
         mean = weight @ filled / np.maximum(weight @ known, 1)
         spread = np.sqrt(np.sum(known * (filled - mean) ** 2, axis=0) / np.maximum(known.sum(axis=0), 1))
         plain = np.isin(filled, (0, 1)).all(axis=0) | (spread <= 1e-12 * np.abs(mean))
-        return cls(mean, np.where(plain, 1, 2 * spread), ~known.all(axis=0))
+        return cls(mean, np.where(plain, 1, 2 * spread), np.asarray(~known.all(axis=0)))
 
     def columns(self, values: Floats) -> list[Reals]:
         """The scaled features with the mean for a missing value, and then a mark for the missing values of each."""
         return [*np.nan_to_num((values - self.mean) / self.unit).T, *np.isnan(values[:, self.gaps]).T.astype(float)]
 
-# %% ../../nbs/core/prior.ipynb #f0fcc21c
+# %% ../../nbs/core/prior.ipynb #d040d1c1
 class Rows(NamedTuple):
     """Some pairs, which stand for all."""
 
@@ -298,48 +414,58 @@ class Rows(NamedTuple):
     weight: Floats
 
 
+@kernel
+def take_partners(node: Codes, partner: Codes, values: Floats, sums: Floats) -> None:
+    """Take from each node's sum the values of its partners."""
+    for k in range(len(node)):
+        sums[node[k]] -= values[partner[k]]
+
+
 class Candidates:
     """The listed pairs."""
 
-    def __init__(self, source: Ints, target: Ints, n_nodes: int, closed: bool) -> None:
+    def __init__(self, source: Ints, target: Ints, n_nodes: int, closed: bool, seed: int) -> None:
         """If `closed`, no other pair can be an edge."""
-        self.source, self.target, self.n_nodes = source, target, n_nodes
+        self.source, self.target, self.n_nodes = codes(source), codes(target), n_nodes
         self.n_possible = len(source) if closed else n_nodes * (n_nodes - 1)
-        self.closed, self.reverse = self.n_possible == len(source), reverse_edges(source, target, n_nodes)
-        keys = pair_keys(source, target, n_nodes)
-        self.order = np.argsort(keys).astype(np.int32)
-        self.keys = keys[self.order]
+        self.closed, self.places = self.n_possible == len(source), places_of(self.source, self.target, n_nodes)
+        self.reverse = mirror(self.places)
+        self.lots = np.random.default_rng([seed, 1]).random(len(source), np.float32)  # for drawing samples
 
     def find(self, source: Ints, target: Ints) -> Ints:
         """The place of each pair among the candidates, or -1."""
-        return pick(self.order, find_keys(self.keys, pair_keys(source, target, self.n_nodes)), -1)
+        return look_up(self.places, target, source, -1)
 
-    def likely(self, chance: Reals) -> sparse.csr_array:
-        """The matrix of the chances that are worth counting."""
-        kept = np.flatnonzero(chance > FAINTEST_LINK)
-        return sparse.csr_array((chance[kept], (self.source[kept], self.target[kept])), (self.n_nodes, self.n_nodes))
+    def likely(self, place: Ints, log_odds: Reals) -> sparse.csr_array:
+        """A matrix of the chances of these candidates, where they are worth counting."""
+        chance = chance_of(log_odds).astype(np.float32)
+        place, chance = place[chance > FAINTEST_LINK], chance[chance > FAINTEST_LINK]
+        return sparse.csr_array((chance, (self.source[place], self.target[place])), (self.n_nodes, self.n_nodes))
 
     def beyond(self, values: Floats, sources: bool = True) -> Floats:
         """For each source, or else each target, the sum of `values` over the partners that are not candidates."""
         if self.closed:
             return np.zeros(len(values))
         node, partner = (self.source, self.target) if sources else (self.target, self.source)
-        return np.maximum(values.sum() - values - totals(node, values[partner], len(values)), 0)
+        take_partners(node, partner, values, sums := values.sum() - values)
+        return np.asarray(np.maximum(sums, 0))
 
-# %% ../../nbs/core/prior.ipynb #3ffb2bed
-def draw_candidates(pairs: Candidates, surprise: Reals, size: int, rng: np.random.Generator) -> Rows:
+# %% ../../nbs/core/prior.ipynb #32ab5057
+def draw_candidates(pairs: Candidates, surprise: Reals, size: int) -> Rows:
     """All the candidates, or about `size` of them: half by their surprise and half evenly."""
-    chance = np.ones(len(surprise), np.float32)
-    if len(surprise) > size:
-        chance = np.abs(surprise) * np.float32(size / 2 / (np.abs(surprise).sum() + 1e-9)) + size / 2 / len(chance)
-    place = np.flatnonzero(rng.random(len(chance), np.float32) < chance)
-    weight = 1 / np.minimum(chance[place], 1).astype(float)
+    parts, evenly = chunks(len(surprise)), size / 2 / len(surprise) if len(surprise) > size else 1.0
+    rate = size / 2 / (sum(float(np.abs(surprise[at]).sum()) for at in parts) + 1e-9)
+    drawn = np.zeros(len(surprise), bool)
+    for at in parts:
+        drawn[at] = pairs.lots[at] < rate * np.abs(surprise[at]) + evenly
+    place = np.flatnonzero(drawn)
+    weight = 1 / np.minimum(rate * np.abs(surprise[place], dtype=float) + evenly, 1)
     return Rows(pairs.source[place], pairs.target[place], place, pairs.reverse[place], weight)
 
 
-def draw_others(pairs: Candidates, listed: Offsets, near: Neighbours, size: int, rng: np.random.Generator) -> Rows:
+def draw_others(pairs: Candidates, listed: Offsets, near: Neighbours, size: int, seed: int) -> Rows:
     """Pairs that are not candidates, up to about `size` of each kind: any, listed, reversed, and two links apart."""
-    n, links = pairs.n_nodes, near.links
+    n, links, rng = pairs.n_nodes, near.links, np.random.default_rng(seed)
     counts = n * n, len(listed), len(pairs.source), np.sum(np.diff(links.indptr).astype(float) ** 2)
     shares = [min(size / max(count, 1), 1) for count in counts]
     anyone, known, turned, start = (
@@ -352,11 +478,11 @@ def draw_others(pairs: Candidates, listed: Offsets, near: Neighbours, size: int,
     kept = (source != target) & (pairs.find(source, target) < 0)
     source, target = source[kept], target[kept]
     back, is_listed = pairs.find(target, source), find_keys(listed, pair_keys(source, target, n)) >= 0
-    kinds = np.ones(len(back)), is_listed, back >= 0, links[source].multiply(links[target]).sum(axis=1) > 0
-    missed = np.prod([1 - share * kind for share, kind in zip(shares, kinds, strict=True)], axis=0)
+    kinds = np.array([np.ones(len(back)), is_listed, back >= 0, near.shared(source, target) > 0], float)
+    missed = np.prod(1 - np.array(shares)[:, None] * kinds, axis=0)
     return Rows(source, target, np.full(len(back), -1), back, 1 / (1 - missed))
 
-# %% ../../nbs/core/prior.ipynb #25d92922
+# %% ../../nbs/core/prior.ipynb #6b41f553
 OUT, IN, SHARED = slice(1, 4), slice(4, 7), 7  # where the terms stand; the level is first and the features are last
 FIRST_DEGREE = 2  # the mean degree to start from, unless the number of edges is given
 
@@ -378,9 +504,9 @@ class PriorState:
         seed: int = 0,
     ) -> None:
         """Start with all pairs alike, but for a fixed `offset` in log odds. `activity` counts each node's events."""
-        self.pairs, self.features = Candidates(source, target, n_nodes, closed), features
+        self.pairs, self.features = Candidates(source, target, n_nodes, closed, seed), features
         self.n_edges, self.seed, self.rounds, self.reciprocity = n_edges, seed, 0, 0.0
-        self.offset: Reals = np.broadcast_to(np.float32(0) if offset is None else offset, len(source))
+        self.offset: Reals = np.broadcast_to(np.asarray(0 if offset is None else offset, np.float32), len(source))
         self.sides = [Degrees(np.zeros(n_nodes) if activity is None else activity) for _ in range(2)]
         self.near = Neighbours(nothing := sparse.csr_array((n_nodes, n_nodes)), nothing, 0)
         possible = max(self.pairs.n_possible, 1)
@@ -391,8 +517,9 @@ class PriorState:
         self.log_odds: Floats = self.alone.astype(float)  # with equation (3) as well
         self.evidence: Reals = np.zeros(len(source), np.float32)
         self.surprise: Reals = np.zeros(len(source), np.float32)
-        self.silence = np.ones(n_nodes)
+        self.silence, self.notable = np.ones(n_nodes), np.zeros(0, np.int64)
         self.scaling: Scaling | None = None
+        self.stored: dict[int, Singles] = {}  # the features of the first chunks of candidates
         self.spread_out(np.full(n_nodes, density), np.ones(n_nodes))
 
     def spread_out(self, out: Floats, into: Floats) -> None:
@@ -400,42 +527,31 @@ class PriorState:
         self.factors, self.unlisted = (out, into), out * self.pairs.beyond(into)
         self.unseen = self.unlisted * self.silence  # the edges expected among them, for each source
 
-# %% ../../nbs/core/prior.ipynb #e4f43cb9
+# %% ../../nbs/core/prior.ipynb #9fd0d472
 class PriorTerms(PriorState):
     """Works out the prior of any pairs."""
+
+    def known(self, source: Ints, target: Ints) -> list[Reals]:
+        """The user's features, scaled."""
+        return self.scaling.columns(self.features.of(source, target)) if self.features and self.scaling else []
 
     def columns(self, source: Ints, target: Ints, surprise: Reals, shared: bool = True) -> Singles:
         """The terms of equation (1), as rows. The costly count of neighbours is 0 unless `shared`."""
         count = self.near.shared(source, target) if shared else np.zeros(len(source), np.float32)
-        terms = [
-            np.ones_like(count),
-            *self.sides[0].columns(source, surprise),
-            *self.sides[1].columns(target, surprise),
-        ]
-        terms.append(np.log1p(count / FEW_SHARED))
-        if self.features and self.scaling:
-            terms += self.scaling.columns(self.features.of(source, target))
+        degrees = *self.sides[0].columns(source, surprise), *self.sides[1].columns(target, surprise)
+        terms = np.ones_like(count), *degrees, np.log(1 + count / FEW_SHARED), *self.known(source, target)
         return np.array(terms, np.float32)
 
     def evidence_at(self, place: Ints, source: Ints) -> Reals:
         """The evidence on each pair: its own if it is a candidate, and otherwise its source's silence."""
-        silent = np.float32(0) if self.pairs.closed else np.log(self.silence[source], dtype=np.float32)
+        silent = 0.0 if self.pairs.closed else np.log(self.silence[source], dtype=np.float32)
         return pick(self.evidence, place, silent)
 
-    def from_reverse(self, target: Ints, back: Ints, alone: Reals) -> Reals:
-        """The log of equation (3), for pairs with these targets, reverse pairs and log odds."""
+    def from_reverse(self, target: Ints, back: Ints) -> Reals:
+        """The log of equation (3), for pairs with these targets and reverse pairs. An unlisted one has tiny odds."""
         if not self.reciprocity:
             return np.zeros(len(back), np.float32)
-        log_odds, evidence = pick(self.alone, back, alone), self.evidence_at(back, target)
-        present, absent = reverse_factors(log_odds, evidence, self.reciprocity)
-        return np.asarray(np.log(present / absent))
-
-    def with_reverse(self) -> Singles:
-        """The candidates' log odds, given the evidence on their reverse edges."""
-        log_odds = self.alone.copy()
-        for at in chunks(len(log_odds) if self.reciprocity else 0):
-            log_odds[at] += self.from_reverse(self.pairs.target[at], self.pairs.reverse[at], self.alone[at])
-        return log_odds
+        return reverse_message(pick(self.alone, back, -CERTAIN), self.evidence_at(back, target), self.reciprocity)
 
     def for_target(self, target: int) -> Floats:
         """What each source adds to the log odds of an edge into `target`, less the level and the target's degree."""
@@ -443,51 +559,100 @@ class PriorTerms(PriorState):
         targets = np.full(len(source), target)
         place, slopes[0], slopes[IN] = self.pairs.find(source, targets), 0, 0
         columns = self.columns(source, targets, pick(self.surprise, place, 0.0), bool(slopes[SHARED]))
-        alone = pick(self.alone, place, self.level + self.slopes @ columns)
-        return np.asarray(slopes @ columns + self.from_reverse(targets, self.pairs.find(targets, source), alone))
+        return np.asarray(slopes @ columns + self.from_reverse(targets, self.pairs.find(targets, source)))
 
-# %% ../../nbs/core/prior.ipynb #7eeaeca3
-ROWS = 30_000  # enough for a dozen slopes
+# %% ../../nbs/core/prior.ipynb #9a117a49
+STORED = 16_000_000  # values of features, or 64 MB; the others are worked out again in every round
+
+
+class PriorOdds(PriorTerms):
+    """Works out the prior of all the candidates."""
+
+    def known_at(self, at: slice) -> Singles:
+        """The features of a chunk of candidates."""
+        if at.start in self.stored:
+            return self.stored[at.start]
+        columns = np.array(self.known(self.pairs.source[at], self.pairs.target[at]), np.float32)
+        if at.stop * len(columns) <= STORED:
+            self.stored[at.start] = columns
+        return columns
+
+    def apply(self, out: Singles, into: Singles) -> None:
+        """Set `alone` from the slopes, given what each source and each target adds."""
+        pairs, slopes = self.pairs, self.slopes.astype(np.float32)
+        count = paths_of_two(self.near.links, pairs.places) if slopes[SHARED] else None
+        out = out + np.float32(self.level + slopes[0])
+        for at in chunks(len(self.alone)):
+            alone = out.take(pairs.source[at]) + into.take(pairs.target[at]) + self.offset[at]
+            if count is not None:
+                alone += slopes[SHARED] * np.log(1 + count[at] / FEW_SHARED)
+            if slopes[SHARED + 1 :].any():
+                alone += slopes[SHARED + 1 :] @ self.known_at(at)
+            self.alone[at] = alone
+        for at in chunks(len(self.notable), 1 << 18):
+            place = self.notable[at]
+            columns = self.columns(pairs.source[place], pairs.target[place], self.surprise[place], count is not None)
+            self.alone[place] = self.level + slopes @ columns + self.offset[place]
+
+    def with_reverse(self) -> Floats:
+        """The candidates' log odds, given the evidence on their reverse edges."""
+        pairs, log_odds = self.pairs, self.alone.astype(float)
+        if self.reciprocity:
+            silent = self.from_reverse(np.arange(pairs.n_nodes), np.full(pairs.n_nodes, -1))
+            message = np.empty_like(self.alone)
+            for at in chunks(len(log_odds)):
+                message[at] = reverse_message(self.alone[at], self.evidence[at], self.reciprocity)
+            for at in chunks(len(log_odds)):
+                back = pairs.reverse[at]
+                log_odds[at] += np.where(back >= 0, message.take(back), silent.take(pairs.target[at]))
+        return log_odds
+
+# %% ../../nbs/core/prior.ipynb #7bd0903d
+ROWS = 6_000  # enough for a dozen slopes on a short list
+MOST_ROWS = 30_000  # On a long one cycles are rare, and a smaller sample would lose the reward for triangles.
 STEPS = 3  # of Newton's method in a round
 GIVE = 0.3  # at 0.5 the density of an undirected network swings ever wider
 CYCLE_DOUBT = 12.0  # twice the number of times that the regression counts a triangle of mutual edges
 
 
-class PriorFit(PriorTerms):
+class PriorFit(PriorOdds):
     """The parts of a round."""
 
     def survey(self) -> None:
         """Work out each candidate's surprise, and count the degrees and the links."""
-        pairs, n, telling = self.pairs, self.pairs.n_nodes, 1 - self.silence
-        chance = expit(self.with_reverse() + self.evidence)
-        edges = pairs.likely(chance)
-        one_way = pairs.likely(expit(self.alone + self.evidence)) if self.reciprocity else edges
-        self.near, self.surprise = Neighbours(edges, one_way, self.slopes[SHARED]), chance - expit(self.alone)
+        pairs, telling, notable = self.pairs, 1 - self.silence, np.zeros(len(self.alone) + 1, bool)
+        for at in chunks(len(self.alone)):
+            p, q = chance_of(self.alone[at]), chance_of(self.log_odds[at].astype(np.float32) + self.evidence[at])
+            self.surprise[at], notable[:-1][at] = q - p, np.maximum(p, q) > FAINTEST_LINK
+        notable[pairs.reverse[notable[:-1]]] = True  # The spare last place stands for no reverse.
+        place = self.notable = np.flatnonzero(notable[:-1])
+        edges = pairs.likely(place, self.log_odds[place] + self.evidence[place])
+        one_way = pairs.likely(place, self.alone[place] + self.evidence[place]) if self.reciprocity else edges
+        self.near = Neighbours(edges, one_way, self.slopes[SHARED])
+        add_surprises(pairs.source, pairs.target, self.surprise, sums := np.zeros((2, pairs.n_nodes, 2)))
         absent = self.unlisted * telling, self.factors[1] * pairs.beyond(self.factors[0] * telling, sources=False)
-        for side, node, more in zip(self.sides, (pairs.source, pairs.target), absent, strict=True):
-            gain = totals(node, np.maximum(self.surprise, 0), n)
-            side.count(gain, np.maximum(gain - totals(node, self.surprise, n), 0) + more)
+        for side, (gain, loss), more in zip(self.sides, sums.transpose(0, 2, 1), absent, strict=True):
+            side.count(gain, loss + more)
 
     def draw(self, size: int) -> Rows:
         """A sample of all possible pairs. It has the same random numbers in every round, so the slopes can settle."""
-        rng = np.random.default_rng(self.seed)
-        rows = draw_candidates(self.pairs, self.surprise, size, rng)
+        rows = draw_candidates(self.pairs, self.surprise, size)
         if self.pairs.closed:
             return rows
         listed = self.features.keys if self.features else np.zeros(0, np.int64)
-        others = draw_others(self.pairs, listed, self.near, size // 2, rng)
-        return Rows(*(np.concatenate(both) for both in zip(rows, others, strict=True)))
+        others = draw_others(self.pairs, listed, self.near, size // 3, self.seed)
+        return Rows._make(np.concatenate(both) for both in zip(rows, others, strict=True))
 
     def regression(self, rows: Rows, columns: Reals, before: Reals) -> Regression:
         """The regression on each row's own evidence, with weights that claim no more precision than the sample has."""
         evidence, offset = self.evidence_at(rows.place, rows.source), self.level + pick(self.offset, rows.place, 0.0)
-        square = (expit(before + evidence) - expit(before)) ** 2 * rows.weight
+        square = (chance_of(before + evidence) - chance_of(before)) ** 2 * rows.weight
         weight = rows.weight * (square.sum() + 1) / (square @ rows.weight + 1)
         return Regression(
             columns.astype(float), offset.astype(float), weight, evidence.astype(float), before.astype(float)
         )
 
-# %% ../../nbs/core/prior.ipynb #e0802a61
+# %% ../../nbs/core/prior.ipynb #4193e7be
 class PriorSlopes(PriorFit):
     """Fits the slopes."""
 
@@ -511,7 +676,7 @@ class PriorSlopes(PriorFit):
         bounds[0, SHARED] = 0
         bounds[1, SHARED] = self.most_reward(rows, data, bounds)
         data = data._replace(
-            evidence=data.evidence + self.from_reverse(rows.target, rows.back, data.before),
+            evidence=data.evidence + self.from_reverse(rows.target, rows.back),
             give=GIVE + (1 - GIVE) * self.silence[rows.source] * (rows.place < 0),  # silent pairs do not compete
         )
         variance = relevance(data, self.slopes, bounds)
@@ -522,7 +687,8 @@ class PriorSlopes(PriorFit):
             self.slopes[0] += np.log(np.clip(self.n_edges or 0, 0.01, 0.99 * self.pairs.n_possible) / expected)
         return data.log_odds(self.slopes)[0]
 
-# %% ../../nbs/core/prior.ipynb #3e40b545
+# %% ../../nbs/core/prior.ipynb #56545ccb
+EFFECT_ROWS = 200_000  # It is fitted once, so it can afford a sample that adds little to the error.
 VAGUE = 100.0  # a prior variance that only keeps the slopes finite
 
 
@@ -538,7 +704,7 @@ def robust_fit(data: Regression, rows: Rows, n_nodes: int) -> tuple[Floats, Floa
     robust = covariance @ (by_node @ by_node.T - by_pair @ by_pair.T) @ covariance
     return slopes, stdtrit(n_nodes - 1, 0.975) * np.sqrt(np.maximum(robust.diagonal(), covariance.diagonal()))
 
-# %% ../../nbs/core/prior.ipynb #567f0370
+# %% ../../nbs/core/prior.ipynb #b099452c
 LAG = 1.5  # small changes in the evidence, which may be noise or a swing, are halved; none lags by more nats than this
 
 
@@ -547,29 +713,28 @@ class EdgePrior(PriorSlopes):
 
     def learn(self, evidence: Reals, silence: Floats | None = None) -> None:
         """Refit to each candidate's log Bayes factor, and each source's Bayes factor for a pair that is not listed."""
-        pairs, evidence = self.pairs, evidence.astype(np.float32).clip(-2 * CERTAIN, 2 * CERTAIN)
-        if not pairs.n_possible:
+        if not self.pairs.n_possible:
             return
-        self.evidence = evidence + ((self.evidence - evidence) / 2).clip(-LAG, LAG) if self.rounds else evidence
+        for at in chunks(len(evidence)):
+            new = evidence[at].astype(np.float32).clip(-2 * CERTAIN, 2 * CERTAIN)
+            self.evidence[at] = new + ((self.evidence[at] - new) / 2).clip(-LAG, LAG) if self.rounds else new
         self.silence = self.silence if silence is None else silence.clip(np.exp(-CERTAIN), 1)
         self.survey()
-        rows = self.draw(ROWS)
+        rows = self.draw(max(ROWS, min(len(evidence) // 8, MOST_ROWS), len(evidence) // 100))
         if self.features and not self.scaling:
             self.scaling = Scaling.of(self.features.of(rows.source, rows.target), rows.weight)
         columns = self.columns(rows.source, rows.target, pick(self.surprise, rows.place, 0.0))
         self.slopes = np.pad(self.slopes, (0, len(columns) - len(self.slopes)))
         data = self.regression(rows, columns, pick(self.alone, rows.place, self.level + self.slopes @ columns))
         alone, slopes = self.refit(rows, data), self.slopes.astype(np.float32)
-        self.alone[rows.place[rows.place >= 0]] = alone[rows.place >= 0]
-        for at in chunks(len(self.alone) if len(self.alone) > ROWS else 0):
-            columns = self.columns(pairs.source[at], pairs.target[at], self.surprise[at], bool(slopes[SHARED]))
-            self.alone[at] = slopes @ columns + self.level + self.offset[at]
+        out, into = self.sides[0].update(slopes[OUT]), self.sides[1].update(slopes[IN])
+        self.apply(out, into)
         back = pick(self.alone, rows.back, alone), self.evidence_at(rows.back, rows.target).astype(float)
         self.reciprocity = fit_reciprocity(alone, data.evidence, back, data.weight)
-        self.log_odds, self.rounds = self.with_reverse().astype(float), self.rounds + 1
-        out, into = self.sides[0].update(self.slopes[OUT]), self.sides[1].update(self.slopes[IN])
-        weight = rows.weight * (rows.place < 0)
-        self.spread_out(out * (weight @ expit(alone)) / (weight @ (out[rows.source] * into[rows.target]) or 1), into)
+        self.log_odds, self.rounds = self.with_reverse(), self.rounds + 1
+        weight, factors = rows.weight * (rows.place < 0), np.exp([out, into], dtype=float)
+        scale = (weight @ chance_of(alone)) / (weight @ (factors[0, rows.source] * factors[1, rows.target]) or 1)
+        self.spread_out(scale * factors[0], factors[1])
 
     def relist(self, source: Ints, target: Ints) -> None:
         """Change the candidates of an open list with no offsets, and keep what has been learned."""
@@ -579,16 +744,16 @@ class EdgePrior(PriorSlopes):
         for at in chunks(len(new := np.flatnonzero(place < 0))):
             columns = self.columns(source[new[at]], target[new[at]], self.surprise[new[at]], bool(self.slopes[SHARED]))
             self.alone[new[at]] = self.level + self.slopes @ columns
-        self.pairs, self.offset = Candidates(source, target, self.pairs.n_nodes, False), np.zeros_like(self.alone)
-        self.log_odds = self.with_reverse().astype(float)
+        self.pairs, self.stored = Candidates(source, target, self.pairs.n_nodes, False, self.seed), {}
+        self.offset, self.log_odds = np.zeros_like(self.alone), self.with_reverse()
         self.spread_out(*self.factors)
 
     def effects(self) -> pd.DataFrame:
         """Each feature's log odds ratio for one of the user's units, with a 95% interval."""
         names, found = self.features.names if self.features and self.scaling else (), np.zeros((0, 3))
         if self.features and self.scaling:
-            rows = self.draw(10 * ROWS)
-            columns = [np.ones(len(rows.weight)), *self.scaling.columns(self.features.of(rows.source, rows.target))]
+            rows = self.draw(EFFECT_ROWS)
+            columns = [np.ones(len(rows.weight)), *self.known(rows.source, rows.target)]
             data = self.regression(rows, np.array(columns), pick(self.alone, rows.place, self.level + self.slopes[0]))
             slopes, error = robust_fit(data, rows, self.pairs.n_nodes)
             found = np.c_[slopes, slopes - error, slopes + error][1 : 1 + len(names)] / self.scaling.unit[:, None]
