@@ -5,7 +5,7 @@ __all__ = ['MOST_GENERATIONS', 'doubled', 'delay_at', 'arrivals', 'Contagion', '
            'draw_sparks', 'check_number', 'edge_strengths', 'Fading', 'run_fading', 'family_size', 'run_stream',
            'parse_fading']
 
-# %% ../../nbs/core/fading.ipynb #18fa48e0
+# %% ../../nbs/core/fading.ipynb #cdac6cef
 import heapq
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -16,8 +16,7 @@ import numpy as np
 import pandas as pd
 from numba import njit
 
-from .cascades import Cascades
-from .delay_bins import Floats, Offsets
+from .cascades import Cascades, Floats, Offsets
 from .errors import InputError
 from .simulate import MAX_EVENTS, Network, choose_seeds
 
