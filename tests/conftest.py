@@ -16,7 +16,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-QUIET_BROWSER = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+QUIET_BROWSER = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # It can reach only the tests' own servers.
+]
 
 
 @pytest.fixture(scope="session")

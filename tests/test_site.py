@@ -20,6 +20,7 @@ from tools.site.build import build
 
 pytestmark = pytest.mark.site
 
+DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 360, "height": 740}
 PATIENCE = 60_000  # milliseconds
 PIXELS = """async image => {
@@ -47,6 +48,10 @@ class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
 
+    def end_headers(self):
+        self.send_header("Cache-Control", "max-age=3600")
+        super().end_headers()
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
@@ -70,32 +75,35 @@ def address(site, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def window(browser, address):
-    """One browser profile for all pages, so that they share compiled scripts. It can reach only the site."""
-    context = browser.new_context(viewport={"width": 1280, "height": 900})
+    """One tab for all pages, so that they share compiled scripts, and the list of what has gone wrong in it."""
+    context, faults = browser.new_context(), []
     context.set_default_timeout(PATIENCE)
-    context.route(re.compile(f"^(?!{re.escape(address)})https?:"), lambda route: route.abort())
-    yield context
+    tab = context.new_page()
+    tab.on("console", lambda message: message.type == "error" and faults.append(f"{message.text} {message.location}"))
+    tab.on("pageerror", lambda error: faults.append(str(error)))
+    tab.on(
+        "request", lambda request: re.match(f"(?!{re.escape(address)})http", request.url) and faults.append(request.url)
+    )
+    yield tab, faults
     context.close()
 
 
 @pytest.fixture
 def tab(window):
-    """A tab whose errors and failed requests, which include any to another host, fail the test."""
-    tab = window.new_page()
-    faults = []
-    tab.on("console", lambda message: message.type == "error" and faults.append(f"{message.text} {message.location}"))
-    tab.on("pageerror", lambda error: faults.append(str(error)))
-    tab.on("requestfailed", lambda request: request.url.startswith("http") and faults.append(request.url))
+    """A tab whose errors, missing files and requests to other hosts fail the test."""
+    tab, faults = window
+    faults.clear()
+    tab.set_viewport_size(DESKTOP)
+    tab.emulate_media(color_scheme="light")
     yield tab
-    seen = list(faults)
-    tab.close()
-    assert seen == []
+    assert faults == []
 
 
 def article(site, name):
-    """The page's own content, without the navigation around it."""
+    """The page's own content, without the navigation around it or the colours of its code."""
     html = (site / f"{name}.html").read_text(encoding="utf-8")
-    return BeautifulSoup(html[html.index("<article") : html.index("</article>")], "html.parser")
+    html = html[html.index("<article") : html.index("</article>")]
+    return BeautifulSoup(re.sub(r'<span class="\w{1,3}">([^<]*)</span>', r"\1", html), "html.parser")
 
 
 @cache

@@ -43,8 +43,10 @@ def write_source(source: Path, run: Collection[str]) -> None:
     shutil.copytree(HERE / "static", source / "_static")
     assets.install(source / "_static")
     *_, appendix = contents.parts().values()
-    (source / "_static/appendix.js").write_text(f"const APPENDIX = {json.dumps(appendix)};\n")
     pages = contents.pages()
+    (source / "_static/contents.js").write_text(
+        f"const PAGES = {json.dumps(pages)}, APPENDIX = {json.dumps(appendix)};\n"
+    )
     with ProcessPoolExecutor(max_workers=2, mp_context=get_context("spawn")) as pool:
         list(pool.map(write_page, pages, [source] * len(pages), [page in run for page in pages]))
 

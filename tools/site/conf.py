@@ -1,5 +1,7 @@
 """Settings for Sphinx."""
 
+from docutils import nodes
+
 project = html_title = "cascade_nb"
 extensions = ["myst_nb"]
 
@@ -24,7 +26,7 @@ nb_ipywidgets_js = {"widgets-setup.js": {}, "widgets/embed.js": {"defer": "defer
 
 html_theme = "sphinx_book_theme"
 html_css_files = ["site.css"]
-html_js_files = ["formulas.js", "appendix.js", "search.js"]
+html_js_files = ["formulas.js", "contents.js", "search.js"]
 templates_path = ["templates"]
 html_favicon = "static/icon.svg"
 html_copy_source = False
@@ -41,3 +43,15 @@ html_theme_options = {
     "footer_content_items": [],
     "search_bar_text": "Search the book",
 }
+
+
+def keep_equations_as_written(_, tree):
+    """Sphinx would wrap an equation of several lines in `split`, inside which a \\tag is an error."""
+    for equation in tree.findall(nodes.math_block):
+        if not equation.get("no-wrap", equation.get("nowrap")):
+            equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
+            equation["no-wrap"] = equation["nowrap"] = True
+
+
+def setup(app):
+    app.connect("doctree-read", keep_equations_as_written)

@@ -10,7 +10,7 @@ document.addEventListener("DOMContentLoaded", () => {
     return [query, ...parsed.slice(1).map((terms) => new Set([...terms].filter((term) => term.length > 1)))];
   };
 
-  // A page whose title holds the query comes first, then a section of that name; the appendix comes last.
+  // A page whose title holds the query comes first, then sections of that name in reading order; the appendix comes last.
   // Sphinx lists from the end.
   Search._performSearch = (query, ...terms) => {
     const { docnames, titles, filenames } = Search._index;
@@ -21,7 +21,8 @@ document.addEventListener("DOMContentLoaded", () => {
       .sort((a, b) => words(b[1]).indexOf(wanted) - words(a[1]).indexOf(wanted));
     const rest = perform(query, ...terms).filter(([name]) => !titled.some((page) => page[0] === name));
     const named = ([, title]) => words(title.split(" > ").at(-1)) === wanted;
-    const found = [...rest.filter((result) => !named(result)), ...rest.filter(named), ...titled];
+    const sections = rest.filter(named).sort(([a], [b]) => PAGES.indexOf(b) - PAGES.indexOf(a));
+    const found = [...rest.filter((result) => !named(result)), ...sections, ...titled];
     const plumbing = ([name]) => APPENDIX.includes(name);
     return [...found.filter(plumbing), ...found.filter((result) => !plumbing(result))];
   };
