@@ -91,7 +91,6 @@ Reference:
   - files/containers
   - files/long_tables
   - files/wide_tables
-  - files/lines
   - files/networks
   - files/features
   - files/write

@@ -110,7 +110,14 @@ RIGHT = {
     "units below a long header": long("cascade,node,time\nname,name,year", "{c},{n},{t}"),
     "questions below a long header": long("cascade,node,time\nWhich toy?,Who are you?,In what year?", "{c},{n},{t}"),
     "ids of states": wide(fips=[6, 17, 48], state_no=[5, 13, 43], icpsr=[71, 21, 49]),
+    "ids that look like years": wide(fips=["02013", "02016", "02020"]),
     "footnotes": wide(kite=["1991*", "1993 [a]", "1994†"]),
+    "footnotes in brackets": wide(kite=["1991 (1)", "1993(b)", "1994"]),
+    "descriptions below the header": wide().replace(
+        "\n", "\nState name,Year of the drum,Kite day,Yoyo in schools\n", 1
+    ),
+    "outcomes in words": long("policy,state,year,status", "{c},{n},{t},adopted") + "\ndrum,Omar,1999,not adopted",
+    "json by row": FRAME.to_json(orient="index"),
     "units and notes": wide().replace("\n", "\nunit,year,year,year\nnote,any size,with a tail,wooden\n", 1),
     "units of some columns": wide().replace("\n", "\n,,AD,\n", 1),
     "a column with exponents": wide(kite=["1.991e3", "1.993e+03", "1.994E3"]),
@@ -126,6 +133,8 @@ RIGHT = {
     "stages": status_panel("status", "S", "I", "R"),
     "stages in words": status_panel("state", "Susceptible", "Exposed", "Infectious"),
     "stages in numbers": status_panel("status", 0, 1, 2),
+    "stages in numbers, called state": status_panel("state", 0, 1, 2),
+    "stages of an enumeration": status_panel("state", "State.SUSCEPTIBLE", "State.INFECTED", "State.RESISTANT"),
     "one unnamed state": status_panel("y", 0, 1, 1),
     "stata": stata(FRAME, version=118),
     "old stata": stata(FRAME.astype({"node": "category"}), version=114),
@@ -153,6 +162,12 @@ ANNOUNCED = {
     "population": (wide(population=[4_810_000, 733_000, 90_000]), "'population'.*left out"),
     "an unnamed quantity": (wide(x1=[48.5, 7.25, 9.0]), "'x1'.*left out"),
     "two kinds of user": (long("item,user,parent_user,time", "{c},{n},u{i},{t}"), "'parent_user' could be meant"),
+    "a user in a process log": (long("case_id,user,activity,time", "{c},{n},u{i},{t}"), "'activity' could be meant"),
+    "paths in a table": (
+        "cascade,node,time\ndrum,Wen,1992\ndrum,Wen/Inés,1995\nkite,Inés,1991\nkite,Inés/Omar,1993\n"
+        "kite,Inés/Omar/Wen,1994\nyoyo,Omar,1991\nyoyo,Omar/Wen,1992",
+        "read as paths",
+    ),
 }
 
 
@@ -171,7 +186,7 @@ REFUSED = {
     "two dates": (long("item,user,date,onset", "{c},{n},2021-06-{j},{t}"), "'date', 'onset'.*--time-column"),
     "an unknown date": (long("item,user,checked_date,year", "{c},{n},2021-06-{j},{t}"), "'checked_date', 'year'"),
     "only a birth date": (long("item,user,date_of_birth", "{c},{n},{b}"), "--time-column"),
-    "id or hospital": ("id,onset,hospital\nk,1,North\nm,2,North\np,2,Quay\nq,5,Quay", "'id', 'hospital'"),
+    "id or hospital": ("id,date,hospital\nk,1,North\nm,2,North\np,2,Quay\nq,5,Quay", "'id', 'hospital'"),
     "a transfer": (
         "patient,onset,ward_school\n" + "".join(f"p{i % 19},{i},w{i % 2}\n" for i in range(20)),
         "'ward_school'",
@@ -210,11 +225,47 @@ def test_a_cascade_may_be_named_like_something_else(name):
     assert list(read(wide().replace("kite", name)).names) == sorted(["drum", name, "yoyo"])
 
 
+@pytest.mark.parametrize("name", ["story", "policy", "summer_time"])
+def test_a_policy_of_a_panel_may_be_named_like_a_role(name):
+    assert list(read(RIGHT["panel"].replace("kite", name)).names) == sorted(["drum", name, "yoyo"])
+
+
+def test_labels_with_slashes_need_not_be_paths():
+    text = long("cascade,node,time", "{c},site/{n},{t}")
+    assert list(read(text).nodes) == ["site/Inés", "site/Omar", "site/Wen"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (RIGHT["panel"].replace("kite", "event"), "Only 'event' is read. If 'drum', 'yoyo'"),
+        (status_panel("status", "S", "R", "R"), "first seen active as 'r'"),
+        ("user,female,a,b\nk,0,2,3\nm,1,,2\np,0,4,\nq,1,3,5", "'female' holds only 0 and 1"),
+        ("topic,tweet_id,user,time\nA,x,k,1\nA,x,m,2\nA,y,k,3\nA,y,p,4\nB,z,m,1\nB,z,k,2", "'tweet_id' could be meant"),
+        ("10 11,1 12,2 13,4\n11 12,1 13,2\n10 12,2 13,3", "no time begins 3 lines"),
+    ],
+)
+def test_a_doubt_is_spoken(text, message):
+    with pytest.warns(cn.CascadeWarning, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("unit", "parts", "days"), [("quarter", "Q4 1", 92), ("week", "52 1", 7), ("month", "December Jan", 31)]
+)
+def test_a_year_is_joined_to_its_part(unit, parts, days):
+    data = read("state,year,{}\nk,2018,{}\nm,2019,{}".format(unit, *parts.split()))
+    assert data.to_frame().time.diff().iloc[1] == pd.Timedelta(days=days)
+
+
 def test_ticks_can_be_declared_steps():
     assert read(REFUSED["zeros and ones"][0], times="steps").n_events == 5
 
 
-@pytest.mark.parametrize("header", ["case_id,onset_date,sex,age", "patient,onset,hospital,age", "name,onset,sex,age"])
+@pytest.mark.parametrize(
+    "header",
+    ["case_id,onset_date,sex,age", "patient,onset,hospital,age", "name,onset,sex,age", "id,onset,sex,ward_school"],
+)
 def test_a_line_list_is_one_outbreak(header):
     with warnings.catch_warnings(action="ignore", category=cn.CascadeWarning):
         data = read(header + "".join(f"\nP{i},2024-03-{11 + i},{'FM'[i % 2]},{20 + i // 2}" for i in range(6)))

@@ -1,5 +1,6 @@
 """Nodes that fire again and again are read as a stream, and no large loss of events is silent."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,20 @@ def test_many_repeats_make_a_stream(columns, scale):
     assert (data.repeats, data.discrete, data.n_events, data.n_cascades) == (True, False, 90, 2 * len(columns) - 3)
     np.testing.assert_allclose(data.start + data.window, data.to_frame().groupby("cascade").time.max())
     assert "read as a stream" in data.describe() and data.summary()["seeds"] == 0
+
+
+@pytest.mark.parametrize("columns", [["neuron", "time"], ["time", "neuron"]])
+def test_two_columns_need_no_header(columns):
+    data = cn.read(io.StringIO(SPIKES[columns].to_csv(index=False, header=False, sep=" ")))
+    assert data.repeats and list(data.nodes) == list("0123") and data.time.tolist() == sorted(SPIKES.time)
+
+
+def test_a_column_of_times_for_each_node():
+    trains = {f"unit{k}": pd.Series(sorted(times)) for k, times in SPIKES.groupby("neuron").time}
+    text = pd.DataFrame(trains).to_csv(index=False)
+    data = cn.read(io.StringIO(text))
+    assert data.repeats and list(data.nodes) == list(trains) and data.time.tolist() == sorted(SPIKES.time)
+    assert not cn.read(io.StringIO(text), layout="cascade-rows").repeats
 
 
 def test_a_few_repeats_copies_and_roll_calls_do_not():

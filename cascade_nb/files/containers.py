@@ -164,7 +164,7 @@ def trains_in(data: Any, options: Options) -> pd.DataFrame | None:
     time = pd.concat(arrays, ignore_index=True).reindex(range(len(node)))  # A silent node gets a row with no time.
     return pd.DataFrame({"node": pd.Categorical.from_codes(node, label_index(labels)), "time": time})
 
-# %% ../../nbs/files/containers.ipynb #b74fdc16
+# %% ../../nbs/files/containers.ipynb #affc3117
 def as_frame(data: Any, named_columns: bool) -> pd.DataFrame:
     """Any supported container as a DataFrame. `named_columns`: the user has referred to a column by name."""
     long = ["cascade", "node", "time"]
@@ -183,6 +183,8 @@ def as_frame(data: Any, named_columns: bool) -> pd.DataFrame:
         values = list(data.values())
         if not any(is_sequence(value) or isinstance(value, Mapping) for value in values):
             return exact_frame(list(data.items()), long[1:])
+        if all(isinstance(value, Mapping) for value in values) and are_column_names(values[0]):
+            return exact_frame(values)  # pandas' JSON with a record for each row label
         if named_columns or are_column_names(data) or not all(map(is_cascade, values)):
             return (exact_frame if all(isinstance(value, list | Mapping) for value in values) else pd.DataFrame)(
                 dict(data)

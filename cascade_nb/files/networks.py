@@ -6,7 +6,7 @@ __all__ = ['EdgeList', 'ENDS', 'GENERIC', 'PRESENCE', 'ATTACHMENTS', 'edge_frame
            'from_graph', 'parse_graph', 'from_text', 'declares_its_nodes', 'is_matrix', 'pairs_in', 'from_memory',
            'read_edge_list', 'read_edges', 'read_network']
 
-# %% ../../nbs/files/networks.ipynb #4319773d
+# %% ../../nbs/files/networks.ipynb #b570bddf
 import io
 import re
 from collections.abc import Hashable, Mapping
@@ -20,8 +20,7 @@ import pandas as pd
 from ..core.cascades import label_index
 from ..core.errors import InputError, counted, examples, warn
 from .containers import from_frame, open_content
-from .delimited import read_delimited
-from .lines import NODE_LINE, numbered_lines, read_node_block, starts_with_nodes
+from .delimited import NODE_LINE, numbered_lines, read_delimited, read_node_block, starts_with_nodes
 from .tables import Table, check_labels_whole, is_blank, role_of, words_of
 from .text import Options, check_limit, is_file, load_bytes, naming
 from .times import TEXT, is_missing, looks_like_time, parse_numbers, refuse_failed

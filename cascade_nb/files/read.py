@@ -4,7 +4,7 @@
 __all__ = ['names_nodes', 'node_column', 'nodes_in_text', 'read_nodes', 'whole_numbers', 'degrees_in_table', 'read_degrees',
            'find_events', 'in_stored_unit', 'check_span', 'apply_rules', 'events_of', 'as_tuple', 'second_look', 'read']
 
-# %% ../../nbs/files/read.ipynb #ca3d3923
+# %% ../../nbs/files/read.ipynb #b0ff7ef6
 import csv
 import re
 from collections.abc import Hashable, Iterable
@@ -20,8 +20,14 @@ from ..core.cascades import Cascades, Clock, find_labels, label_index
 from ..core.errors import InputError, examples, warn
 from ..core.timing import Span, from_events, parse_span
 from .containers import from_ndlib, from_object, open_content, read_phy, with_lists_spread
-from .delimited import guess_separator, read_delimited
-from .lines import guess_pairs, read_netinf, read_pairs, starts_with_nodes
+from cascade_nb.files.delimited import (
+    guess_pairs,
+    guess_separator,
+    read_delimited,
+    read_netinf,
+    read_pairs,
+    starts_with_nodes,
+)
 from .long_tables import Events, read_long, with_stated_rules
 from cascade_nb.files.tables import (
     Table,

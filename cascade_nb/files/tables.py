@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['WORDS', 'RANKS', 'STANDARD_NAMES', 'FILLERS', 'Row', 'MOST_EXTRA_HEADERS', 'words_of', 'look_up', 'role_of', 'Table',
            'find_column', 'is_blank', 'holds_times', 'check_labels_whole', 'text_column', 'count_roles', 'is_header',
-           'is_annotation', 'find_start', 'is_unit', 'without_extra_headers', 'tidy', 'note_title']
+           'is_annotation', 'restates', 'find_start', 'is_unit', 'without_extra_headers', 'tidy', 'note_title']
 
 # %% ../../nbs/files/tables.ipynb #18dea1f9
 import re
@@ -211,7 +211,7 @@ def is_header(row: Row, below: list[Row]) -> bool:
     named = role_of(corner)[0] is not None or corner.lower() in FILLERS
     return named or (bool(below) and (mostly_words or all(map(looks_like_time, first_column))))
 
-# %% ../../nbs/files/tables.ipynb #45433034
+# %% ../../nbs/files/tables.ipynb #580ced26
 def is_annotation(row: Row) -> bool:
     """Whether a row below a header only gives the columns' units or types, as in `unit,year,year,year`."""
     filled = [cell for cell in row[1:] if cell]
@@ -221,6 +221,13 @@ def is_annotation(row: Row) -> bool:
     return bool(filled) and alike and not any(map(looks_like_time, row)) and count_roles(row[1:]) < 2
 
 
+def restates(row: Row, above: Row) -> bool:
+    """Whether a row says at greater length what a full header above it says, as `State name` does for `state`."""
+    alike = role_of(row[0])[0] is not None and role_of(row[0])[0] == role_of(above[0])[0]
+    full = len(set(above) - {""}) == len(above) == len(row)
+    return alike and full and not any(map(looks_like_time, row)) and len("".join(row)) > len("".join(above))
+
+
 def find_start(rows: list[Row], header: bool | None) -> tuple[int, bool]:
     """Among the first rows that are not blank: which begins the table, and whether it is a header."""
     used = len({i for row in rows[len(rows) // 2 :] for i, cell in enumerate(row) if cell})
@@ -228,7 +235,7 @@ def find_start(rows: list[Row], header: bool | None) -> tuple[int, bool]:
     to_beat = 0
     for i, row in enumerate(rows[:50] if header is not False else []):
         filled, numbers = sum(map(bool, row)), sum(map(looks_like_time, row))
-        if found and is_annotation(row):
+        if found and (is_annotation(row) or (i - 1 in found and restates(row, rows[i - 1]))):
             continue
         if numbers and found:  # This may be data, so only a fuller header than any so far can follow.
             to_beat = max(size for _, size in found.values())

@@ -6,7 +6,7 @@ __all__ = ['TABLE_FORMATS', 'ALIASES', 'CONTROL', 'NOT_IN_SHEETS', 'SHEET_ROWS',
            'ending_rules', 'rules_of', 'long_frame', 'event_times', 'wide_frame', 'node_block', 'write_netinf',
            'cascade_format', 'write_cascades', 'check_format', 'write_graph', 'write_netinf_edges', 'write_edges']
 
-# %% ../../nbs/files/write.ipynb #590e5ae3
+# %% ../../nbs/files/write.ipynb #f2a2784f
 import gzip
 import io
 import os
@@ -28,7 +28,7 @@ import pandas as pd
 from ..core.cascades import Cascades
 from ..core.errors import InputError, counted, examples, warn
 from ..core.timing import USUAL_STEPS
-from .lines import SMALL_COMMA
+from .delimited import SMALL_COMMA
 from .text import FilePath, check_limit
 from .times import as_text, from_numbers, to_seconds
 
