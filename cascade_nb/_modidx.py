@@ -972,6 +972,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'cascade_nb/experiments/reproduce.py'),
                                                   'cascade_nb.experiments.reproduce.experiment_sizes': ( 'experiments/reproduce.html#experiment_sizes',
                                                                                                          'cascade_nb/experiments/reproduce.py'),
+                                                  'cascade_nb.experiments.reproduce.forget': ( 'experiments/reproduce.html#forget',
+                                                                                               'cascade_nb/experiments/reproduce.py'),
                                                   'cascade_nb.experiments.reproduce.plot_sweep': ( 'experiments/reproduce.html#plot_sweep',
                                                                                                    'cascade_nb/experiments/reproduce.py'),
                                                   'cascade_nb.experiments.reproduce.quick_cells': ( 'experiments/reproduce.html#quick_cells',

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from distributed import Client
 
 from cascade_nb.core.errors import InputError
 from cascade_nb.experiments import benchmark as cases
@@ -30,6 +31,11 @@ def in_this_process(monkeypatch):
             assert run(line.split()) == 0
         return measure.Usage(1.0, 1.0, math.inf, 0, "")
 
+    def client(**options):
+        return Client(**options | {"processes": False, "protocol": "tcp"}, set_as_default=False)
+
+    monkeypatch.setattr("distributed.Client", client)
+    monkeypatch.setattr(measure, "on_the_toy", lambda job: {"seconds": 1.0, "cpu_seconds": 1.0})
     monkeypatch.setattr(cases, "run_job", run_job)
     monkeypatch.setattr(cases.Bench, "command", command)
 
@@ -42,6 +48,7 @@ def own_files(tmp_path):
     return [str(tmp_path / "cascades.csv"), str(tmp_path / "network.csv")]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="the stand-in for NetInf is a script with a #! line")
 def test_a_quick_pass_gives_a_figure_for_every_target(tmp_path, capsys, in_this_process, own_files):
     peer = tmp_path / "netinf"
@@ -51,7 +58,7 @@ def test_a_quick_pass_gives_a_figure_for_every_target(tmp_path, capsys, in_this_
     python.write_text(f"#!{sys.executable}\nimport numpy\nnumpy.savez('fit.npz', strength=numpy.eye(6), cost=[2, 3])\n")
     python.chmod(0o755)
     stream = [str(tmp_path / "stream.csv"), str(tmp_path / "synapses.csv")]
-    for table, path in zip(cases.spike_trains(6, 3000), stream, strict=True):
+    for table, path in zip(cases.spike_trains(6, 10_000), stream, strict=True):
         table.to_csv(path, index=False)
     peers = ["--netinf", str(peer), "--kronecker", *own_files, "--tick", str(python), "--spikes", *stream]
     assert run(["benchmark", "--quick", *peers, "-o", str(tmp_path)]) == 0

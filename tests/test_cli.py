@@ -48,7 +48,7 @@ def test_edges_go_to_standard_output_and_notes_do_not(cli):
     assert cn.score(edges, cn.datasets.karate())["precision"] > 0.9
     assert "150 cascades" in err and "Chose the joint method" in err
     status, again, err = cli("infer events.csv --quiet --jobs 1")
-    assert (status, again) == (0, out) and err.startswith("warning: Most times tie") and err.count("\n") == 1
+    assert (status, again) == (0, out) and err == ""
 
 
 @pytest.mark.parametrize("name", ["e.csv", "e.parquet", "e.xlsx", "e.graphml", "e.gexf", "e.txt"])
@@ -167,6 +167,14 @@ def test_the_memory_guard_counts_a_limit_on_addresses(monkeypatch):
     monkeypatch.setattr("resource.getrlimit", lambda _: (limit, limit))
     with pytest.raises(cn.InputError, match=r"enough for 1\d% of it"):
         workers.require_memory(2**30, "This", "Use less.")
+
+
+def test_a_table_too_large_for_the_memory_is_refused_before_it_is_unpacked(cli, monkeypatch):
+    pd.DataFrame(0, range(10**6), ["cascade", "node", "time"]).to_parquet("large.parquet")
+    monkeypatch.setattr(workers, "memory_available", lambda: 45_000_000)
+    monkeypatch.setattr("pyarrow.parquet.ParquetFile.read", None)
+    status, _, err = cli("infer large.parquet")
+    assert status == 2 and "3,000,000 cells" in err and "enough for 50% of it" in err
 
 
 def test_features_from_files(cli):

@@ -54,8 +54,8 @@ class Crash(WorkerPlugin):
 @each_method
 def test_same_result_as_on_one_machine(method, client):
     data, degrees = experiment(20 if method in ("auto", "joint", "delay") else 300)  # Enough for several blocks.
-    alone = infer(data, method, degrees).edges(top=300)
-    pd.testing.assert_frame_equal(infer(data, method, degrees, client=client).edges(top=300), alone, check_exact=True)
+    alone, shared = (infer(data, method, degrees, quick=True, client=one).edges(top=300) for one in (None, client))
+    pd.testing.assert_frame_equal(shared, alone, check_exact=True)
     assert held(client) == []
 
 
@@ -143,8 +143,8 @@ def test_scheduler_flag(client, tmp_path, capsys):
 def test_same_result_if_a_worker_is_lost(client, tmp_path):
     data, _ = experiment(20)
     client.register_plugin(Crash(tmp_path / "crashed"), name="crash")
-    survived = cn.infer(data, "joint", client=client).edges(top=300)
+    survived = cn.infer(data, "joint", quick=True, client=client).edges(top=300)
     client.unregister_worker_plugin("crash")
     client.wait_for_workers(2, timeout=120)
     assert (tmp_path / "crashed").exists()
-    pd.testing.assert_frame_equal(survived, cn.infer(data, "joint").edges(top=300), check_exact=True)
+    pd.testing.assert_frame_equal(survived, cn.infer(data, "joint", quick=True).edges(top=300), check_exact=True)

@@ -8,6 +8,7 @@ import zipfile
 from configparser import ConfigParser
 
 import pytest
+from packaging.requirements import Requirement
 
 from tools.notebooks import ROOT
 
@@ -50,7 +51,8 @@ def test_wheel_carries_the_settings_and_runs_the_demo_without_nbdev(wheel, tmp_p
     with zipfile.ZipFile(wheel) as archive:
         metadata = archive.read(f"cascade_nb-{version}.dist-info/METADATA").decode()
     required = [line for line in metadata.splitlines() if line.startswith("Requires-Dist") and "extra" not in line]
-    assert required == [f"Requires-Dist: {name}" for name in settings["DEFAULT"]["requirements"].split()]
+    wanted = settings["DEFAULT"]["requirements"].strip().splitlines()
+    assert [Requirement(line.removeprefix("Requires-Dist:")) for line in required] == list(map(Requirement, wanted))
     assert all(">=" in line for line in required)
 
     site = tmp_path / "site"

@@ -15,7 +15,7 @@ TABLE = Path(__file__).resolve().parents[1] / "nbs/experiments/results/peers.csv
 
 
 def main() -> None:
-    """Replace the table's rows for the data set, which is named after its file."""
+    """Replace the table's rows for the data set, which is named after its file. Without NetInf, its row stays."""
     parser = argparse.ArgumentParser(prog="python -m tools.peers", description=__doc__)
     parser.add_argument("cascades", type=Path)
     parser.add_argument("network", type=Path, help="the true network, or a proxy for it")
@@ -32,7 +32,7 @@ def main() -> None:
         print(rows.to_string(index=False))
         if args.output.exists():
             old = pd.read_csv(args.output, dtype={"data": str})
-            rows = pd.concat([old[old.data != args.cascades.stem], rows]).sort_values("data", kind="stable")
+            rows = pd.concat([old, rows]).groupby(["data", "ranking"], as_index=False, sort=False).last()
         with atomic_write(args.output) as temporary:
             rows.to_csv(temporary, index=False)
     except InputError as error:

@@ -22,6 +22,15 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from ..core.cascades import Cascades
+from ..core.errors import InputError
+from ..core.fading import Fading
+from ..core.simulate import simulate
+from ..core.workers import thread_count
 from cascade_nb.experiments.measure import (
     Figures,
     Usage,
@@ -34,15 +43,6 @@ from cascade_nb.experiments.measure import (
     save_rows,
     store,
 )
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
-
-from ..core.cascades import Cascades
-from ..core.errors import InputError
-from ..core.fading import Fading
-from ..core.simulate import simulate
-from ..core.workers import thread_count
 from .peers import TICK_PYTHON, find_program, netinf, tick
 from .reproduce import save_figure, told
 from ..files.networks import read_network

@@ -17,13 +17,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .measure import Usage, measure
 from numpy.typing import NDArray
 
 from ..core.cascades import Cascades, Floats, find_labels, label_index
 from ..core.errors import InputError, whole_number
 from ..core.result import rank_order
 from ..core.workers import require_memory
+from .measure import Usage, measure
 from ..inference.infer import infer
 
 # %% ../../nbs/experiments/peers.ipynb #f54670f7

@@ -5,8 +5,8 @@ __all__ = ['PROVIDERS', 'REAL_NETWORKS', 'PUBLISHED_METHODS', 'TABLE1', 'TABLE2'
            'FIGURE2', 'LIMITATIONS', 'PARTS', 'METHODS', 'JOINT_EVENTS', 'RUN_COLUMNS', 'RUN_KEY', 'X_LABELS',
            'MARKERS', 'Experiment', 'Cell', 'drawn_providers', 'build_network', 'table', 'threshold_case',
            'scaled_case', 'quick_cells', 'told', 'run_experiment', 'default_seeds', 'work_left', 'summarise',
-           'experiment_sizes', 'run_what_is_left', 'reproduce', 'entry', 'accuracy_table', 'plot_sweep', 'sweep_figure',
-           'save_figure', 'run_reproduce']
+           'experiment_sizes', 'forget', 'run_what_is_left', 'reproduce', 'entry', 'accuracy_table', 'plot_sweep',
+           'sweep_figure', 'save_figure', 'run_reproduce']
 
 # %% ../../nbs/experiments/reproduce.ipynb #8f9b9970
 import sys
@@ -18,7 +18,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
-from .measure import chosen, load_rows, prepare_folder, save_rows
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
@@ -27,6 +26,7 @@ from .. import datasets
 from ..core.accuracy import accuracy
 from ..core.errors import InputError, whole_number
 from ..core.simulate import simulate
+from .measure import chosen, load_rows, prepare_folder, save_rows
 from ..files.write import atomic_write
 from ..inference.infer import infer
 from ..views.style import METHOD_COLOURS, new_axes, styled
@@ -268,11 +268,18 @@ def summarise(cells: Sequence[Cell], runs: pd.DataFrame) -> pd.DataFrame:
     columns = ["panel", "x", "method", "cascades", "used", "mean", "spread", "seeds", "published"]
     return pd.DataFrame(rows, columns=columns).round({"mean": 2, "spread": 2})
 
-# %% ../../nbs/experiments/reproduce.ipynb #375969d0
+# %% ../../nbs/experiments/reproduce.ipynb #9f8d4e64
 def experiment_sizes(cells: Sequence[Cell]) -> dict[Experiment, int]:
     """The number of events in each experiment. Raises `InputError` if a data set cannot be had."""
     n_nodes = {name: len(build_network(name, 0)) for name in dict.fromkeys(cell.experiment.network for cell in cells)}
     return {cell.experiment: n_nodes[cell.experiment.network] * cell.experiment.cascades for cell in cells}
+
+
+def forget(experiments: Iterable[Experiment], methods: Sequence[str], path: Path) -> None:
+    """Remove the saved runs of these methods on these experiments."""
+    runs = load_rows(path, RUN_COLUMNS)
+    stale = {(*astuple(experiment), method) for experiment in experiments for method in methods}
+    save_rows(runs.loc[[key not in stale for key in runs[RUN_KEY[:4]].itertuples(index=False, name=None)]], path)
 
 
 def run_what_is_left(
@@ -291,7 +298,7 @@ def run_what_is_left(
                 bar.update()
     return runs
 
-# %% ../../nbs/experiments/reproduce.ipynb #d552a86f
+# %% ../../nbs/experiments/reproduce.ipynb #5a72a5e5
 def reproduce(
     parts: Sequence[str],
     output: Path,
@@ -299,6 +306,7 @@ def reproduce(
     quick: bool = False,
     methods: Sequence[str] = (),
     seeds: int | None = None,
+    again: bool = False,
     n_jobs: int | None = None,
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """Run what `output` lacks of these parts (all if none is named), and write a summary of each there.
@@ -318,6 +326,8 @@ def reproduce(
             plan[part] = cells
         except InputError as error:
             notes.append(f"Skipped {part}, which needs a data set that is not here. {error}")
+    if again:
+        forget(sizes, methods, output / f"{prefix}runs.csv")
     runs = run_what_is_left(sizes, methods, seeds, output / f"{prefix}runs.csv", n_jobs)
     summaries = {part: summarise(cells, runs) for part, cells in plan.items()}
     for part, summary in summaries.items():
@@ -386,7 +396,7 @@ def sweep_figure(summary: pd.DataFrame, panels: Iterable[str] = ()) -> Figure:
         figure.legend([lines[i] for i in order], [labels[i] for i in order], loc="outside upper center", ncols=4)
     return figure
 
-# %% ../../nbs/experiments/reproduce.ipynb #454453af
+# %% ../../nbs/experiments/reproduce.ipynb #c797fb47
 def save_figure(figure: Figure, path: Path) -> None:
     """Write a figure as PNG."""
     with atomic_write(path) as partial, styled():
@@ -400,11 +410,12 @@ def run_reproduce(
     quick: bool = False,
     methods: Sequence[str] = (),
     seeds: int | None = None,
+    again: bool = False,
     n_jobs: int | None = None,
 ) -> None:
     """Rerun the paper's tables and figures, going on from whatever `output` already holds."""
     output = Path(output)
-    summaries, notes = reproduce(parts, output, quick=quick, methods=methods, seeds=seeds, n_jobs=n_jobs)
+    summaries, notes = reproduce(parts, output, quick=quick, methods=methods, seeds=seeds, again=again, n_jobs=n_jobs)
     for part, summary in summaries.items():
         print(f"{part}: accuracy in percent, as mean ± standard deviation over seeds (published value)")
         for _, form in summary.groupby(~summary.method.str.endswith("-paper")):

@@ -122,7 +122,7 @@ def _inspect(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
     _add_reading(parser)
 
-# %% ../../nbs/views/cli.ipynb #9861e9bf
+# %% ../../nbs/views/cli.ipynb #73071dca
 def _demo(parser: ArgumentParser) -> None:
     _add_folder(parser, "cascade-nb-demo")
     _add_seed(parser)
@@ -156,6 +156,7 @@ def _reproduce(parser: ArgumentParser) -> None:
     add("--quick", action="store_true", help="a small version, in seconds")
     add("--methods", metavar="A,B", help="only these methods, such as joint,heuristic,heuristic-paper")
     add("--seeds", type=int, metavar="N", help="the number of repeats of each cell")
+    add("--again", action="store_true", help="repeat these runs, even if the folder already holds them")
     _add_folder(parser, "reproduction")
     _add_jobs(parser)
 

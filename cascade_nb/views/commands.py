@@ -172,7 +172,7 @@ def score(arguments: Namespace) -> None:
     scores = cn.score(found, _network(arguments.truth, arguments.undirected))
     print(json.dumps(scores, indent=2) if arguments.json else _scores_in_words(scores))
 
-# %% ../../nbs/views/commands.ipynb #e1286559
+# %% ../../nbs/views/commands.ipynb #f3811315
 DEMO_CASCADES = 200
 DEMO_EDGES = 3  # shown for each leader
 LEADERS = {0: "Mr. Hi", 33: "John A."}  # the only two members whom Zachary names
@@ -232,7 +232,7 @@ def reproduce(arguments: Namespace) -> None:
 
     methods = arguments.methods.split(",") if arguments.methods else ()
     options = {"output": arguments.output, "quick": arguments.quick, "n_jobs": arguments.jobs}
-    run_reproduce(arguments.parts, methods=methods, seeds=arguments.seeds, **options)
+    run_reproduce(arguments.parts, methods=methods, seeds=arguments.seeds, again=arguments.again, **options)
 
 
 def benchmark(arguments: Namespace) -> None:
