@@ -1,5 +1,6 @@
 """Hand the metadata in settings.ini to setuptools."""
 
+import re
 from configparser import ConfigParser
 from pathlib import Path
 
@@ -10,10 +11,14 @@ parser = ConfigParser()
 parser.read(HERE / "settings.ini", encoding="utf-8")
 settings = parser["DEFAULT"]
 
+# A package index has none of the repository's files, so its page drops the pictures and keeps only the links' text.
+RELATIVE = r"\[([^\]]*)\]\((?!https?:|#)[^)]*\)"
+readme = re.sub(RELATIVE, r"\1", re.sub("!" + RELATIVE, "", (HERE / "README.md").read_text(encoding="utf-8")))
+
 setup(
     version=settings["version"],
     description=settings["description"],
-    long_description=(HERE / "README.md").read_text(encoding="utf-8"),
+    long_description=readme,
     long_description_content_type="text/markdown",
     author=settings["author"],
     license_expression=settings["license"],

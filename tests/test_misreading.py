@@ -124,6 +124,7 @@ RIGHT = {
     "groups above the header": ",Loud,Quiet,\n" + wide(),
     "pandas' header of two levels": FRAME.pivot(index="node", columns="cascade").to_csv(),
     "panel": policy_panel(lambda year, t: int(year >= t)),
+    "panel with exponents": policy_panel(lambda year, t: f"{year >= t:.0e}"),
     "panel of single years": policy_panel(lambda year, t: int(year == t)),
     "panel blank after adoption": policy_panel(lambda year, t: "" if year > t else int(year == t)),
     "panel of ticks": policy_panel(lambda year, t: 1 if year >= t else ""),
@@ -256,6 +257,10 @@ def test_a_doubt_is_spoken(text, message):
 def test_a_year_is_joined_to_its_part(unit, parts, days):
     data = read("state,year,{}\nk,2018,{}\nm,2019,{}".format(unit, *parts.split()))
     assert data.to_frame().time.diff().iloc[1] == pd.Timedelta(days=days)
+
+
+def test_pairs_below_a_title():
+    assert events(read("Adoptions, by toy\n\nk,1 m,2\nm,1 p,3")) == events(read("k,1 m,2\nm,1 p,3"))
 
 
 def test_ticks_can_be_declared_steps():

@@ -54,6 +54,7 @@ def test_wheel_carries_the_settings_and_runs_the_demo_without_nbdev(wheel, tmp_p
     wanted = settings["DEFAULT"]["requirements"].strip().splitlines()
     assert [Requirement(line.removeprefix("Requires-Dist:")) for line in required] == list(map(Requirement, wanted))
     assert all(">=" in line for line in required)
+    assert "](nbs/" not in metadata and "cascade" in metadata.partition("\n\n")[2]
 
     site = tmp_path / "site"
     install(wheel, site)

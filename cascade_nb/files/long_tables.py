@@ -338,7 +338,7 @@ def assign_roles(table: Table, options: Options, panel: bool = False) -> Roles:
         left.remove(role)
     return roles
 
-# %% ../../nbs/files/long_tables.ipynb #9a7cde56
+# %% ../../nbs/files/long_tables.ipynb #134933df
 MONTHS = {name: str(i + 1) for i, name in enumerate(re.findall("...", "janfebmaraprmayjunjulaugsepoctnovdec"))}
 
 
@@ -361,7 +361,7 @@ def time_parts(table: Table, column: int) -> list[int]:
 
 def joined_time(table: Table, parts: list[int]) -> pd.Series:
     """One column of text from the parts of a time. It is blank where the first part is."""
-    first, *rest = map(table.text, parts)
+    first, *rest = (table.text(part).str.replace(r"^([0-9]+)\.0$", r"\1", regex=True) for part in parts)
     if "year" in words_of(table.name(parts[0])):
         unit, count = words_of(table.name(parts[1]))[-1], rest[0].str.lstrip("QqWw0")
         if unit.endswith(("quarter", "week")):

@@ -126,7 +126,7 @@ def read_degrees(source: Any) -> NDArray[np.int64]:
             content = read_delimited(content, Options(), [])
         return degrees_in_table(content if isinstance(content, Table) else from_object(content, named_columns=True))
 
-# %% ../../nbs/files/read.ipynb #7ff80809
+# %% ../../nbs/files/read.ipynb #913bf126
 def find_events(source: Any, options: Options, notes: list[str]) -> Events:
     """The events in a file or in data in memory."""
     content = read_phy(source, notes) or (
@@ -139,6 +139,10 @@ def find_events(source: Any, options: Options, notes: list[str]) -> Events:
             return read_netinf(content, options, notes)
         if options.layout == "pairs" or (undecided and guess_pairs(content)):
             return read_pairs(content, options, notes)
+        title = re.match(r"\s*(.+\n){1,3}?[,; \t]*\n", content) if undecided else None
+        if title and not guess_pairs(title[0], fewest=1) and guess_pairs(content[title.end() :]):
+            notes.append(f"Skipped above the data: {title[0].strip()[:60]!r}.")
+            return read_pairs("\n" * title[0].count("\n") + content[title.end() :], options, notes)
         content = read_delimited(content, options, notes)
     elif options.layout in ("netinf", "pairs"):
         raise InputError(f"--layout {options.layout} is for text files, and this is a table. Leave the option out.")
@@ -221,7 +225,7 @@ def as_tuple(values: Any) -> tuple[Any, ...]:
     """An option that takes one value or several."""
     return () if values is None else tuple(values) if isinstance(values, list | tuple | set | np.ndarray) else (values,)
 
-# %% ../../nbs/files/read.ipynb #6d052e6e
+# %% ../../nbs/files/read.ipynb #76b4eadd
 def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
     """Warn of signs of a misreading, and note labels that may be meant as one."""
     n_times = np.count_nonzero(~np.isnan(events.times.values))
@@ -233,7 +237,9 @@ def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
         check_labels_whole(labels)
         if labels.inferred_type != "string":
             continue
-        if (alike := labels.str.lower().str.replace("[ \xa0]+", " ", regex=True).duplicated(keep=False)).any():
+        if (
+            alike := labels.str.lower().str.strip().str.replace("[ \xa0]+", " ", regex=True).duplicated(keep=False)
+        ).any():
             note = f"Labels that differ only in letter case or spacing are kept apart: {examples(labels[alike], 4)}."
             data = replace(data, notes=(*data.notes, note))
     return data

@@ -154,14 +154,14 @@ def holds_times(cells: pd.Series, never: tuple[object, ...] = ()) -> bool:
     verdicts = [looks_like_time(cell) for cell in sample if cell.lower() not in blanks]
     return 2 * sum(verdicts) >= len(verdicts)
 
-# %% ../../nbs/files/tables.ipynb #b5a3ec51
+# %% ../../nbs/files/tables.ipynb #e7b59bf8
 def check_labels_whole(labels: pd.Index) -> None:
     """Refuse labels that are rounded ids, or the errors of a spreadsheet."""
     if labels.dtype.kind == "f":
         rounded = labels[np.abs(labels) >= 2**53]
     elif labels.inferred_type == "string":
         rounded = labels[labels.str.fullmatch(r"[1-9](?:[.,][0-9]+)?[eE]\+(?:1[1-9]|2[0-9])")]
-        if len(failed := labels[labels.str.fullmatch(f"{FAILED}|#N/A")]):
+        if len(failed := labels[labels.str.fullmatch(f"(?:{FAILED}|#N/A)")]):
             raise InputError(
                 f"The label {examples(failed)} is a formula that failed or was never calculated. "
                 "Correct those cells in a spreadsheet program, and save."
@@ -211,7 +211,7 @@ def is_header(row: Row, below: list[Row]) -> bool:
     named = role_of(corner)[0] is not None or corner.lower() in FILLERS
     return named or (bool(below) and (mostly_words or all(map(looks_like_time, first_column))))
 
-# %% ../../nbs/files/tables.ipynb #580ced26
+# %% ../../nbs/files/tables.ipynb #78678fd9
 def is_annotation(row: Row) -> bool:
     """Whether a row below a header only gives the columns' units or types, as in `unit,year,year,year`."""
     filled = [cell for cell in row[1:] if cell]
@@ -223,7 +223,8 @@ def is_annotation(row: Row) -> bool:
 
 def restates(row: Row, above: Row) -> bool:
     """Whether a row says at greater length what a full header above it says, as `State name` does for `state`."""
-    alike = role_of(row[0])[0] is not None and role_of(row[0])[0] == role_of(above[0])[0]
+    roles = [(role_of(cell)[0], role_of(name)[0]) for cell, name in zip(row[:50], above, strict=False)]
+    alike = any(first == second is not None for first, second in roles)
     full = len(set(above) - {""}) == len(above) == len(row)
     return alike and full and not any(map(looks_like_time, row)) and len("".join(row)) > len("".join(above))
 
@@ -253,7 +254,7 @@ def find_start(rows: list[Row], header: bool | None) -> tuple[int, bool]:
             return i, bool(header)
     return 0, bool(header)
 
-# %% ../../nbs/files/tables.ipynb #4cde71e4
+# %% ../../nbs/files/tables.ipynb #c9e8ea76
 MOST_EXTRA_HEADERS = 5
 
 
@@ -280,7 +281,7 @@ def without_extra_headers(table: Table, never: tuple[object, ...], notes: list[s
         words = [row[i] for i in timed if row[i].lower() not in blanks]
         if row[0] and not any(row[1:]) and role_of(row[0])[1] >= (3 if names[table.columns[0]] else 1):
             names[table.columns[0]] = row[0]  # pandas gives the name of the index a row of its own
-        elif seen & set(row) or not (
+        elif (seen & set(row) and len(words) < 3) or not (
             len(words) > 1 or (not row[0] and names[table.columns[0]] != "") or any(map(is_unit, words))
         ):
             break

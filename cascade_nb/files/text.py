@@ -212,7 +212,7 @@ def guess_code_page(content: bytes) -> str:
     warn(f"The text is not UTF-8 and was read as {encoding}, giving {shown}. If that looks wrong, give --encoding.")
     return encoding
 
-# %% ../../nbs/files/text.ipynb #353d5af6
+# %% ../../nbs/files/text.ipynb #3336ea20
 def is_mostly_utf8(content: bytes) -> bool:
     """Whether more of the characters beyond ASCII are valid UTF-8 than are not."""
     text = content.decode(errors="replace")
@@ -241,6 +241,8 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if fenced := re.fullmatch(r"(?s)\s*```\w*(\n.*\n)```\s*", text):  # copied from a page in Markdown
+        text = fenced[1]
     if not text or text.isspace():
         raise InputError("It is empty. Check that this is the right file.")
     return text if text.isascii() else unicodedata.normalize("NFC", text)

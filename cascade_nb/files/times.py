@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Place', 'MISSING', 'MONTH', 'FOOTNOTE', 'FAILED', 'WITH_UNIT', 'ISO_SPAN', 'TIME_LIKE', 'GAPS', 'THREE_NUMBERS',
            'ORDERS', 'ZONES', 'REWRITES', 'OFFSET', 'USUAL_FORMATS', 'HAS_YEAR', 'PER_SECOND', 'UNIT_NAMES',
-           'DIGIT_DATES', 'DURATION', 'COUNTER', 'NUMBER', 'YEAR_9999', 'is_missing', 'looks_like_time',
+           'DIGIT_DATES', 'ON_A_CLOCK', 'DURATION', 'COUNTER', 'NUMBER', 'YEAR_9999', 'is_missing', 'looks_like_time',
            'number_pattern', 'to_floats', 'choose_decimal', 'parse_numbers', 'iso_date', 'choose_order', 'year_first',
            'respell', 'to_seconds', 'parse_strict', 'parse_one', 'format_like', 'parse_tolerant', 'zone_of',
            'parse_dates', 'Times', 'as_text', 'digit_dates', 'from_numbers', 'refuse_failed', 'are_numbers',
@@ -340,8 +340,9 @@ def from_numbers(values: NDArray[np.float64], unit: str | None, notes: list[str]
     notes.append(f"The numbers are read as Unix {UNIT_NAMES[unit]} (--time-unit changes that).")
     return Times(values / PER_SECOND[unit], Clock(dates=True, zone="UTC"), PER_SECOND[unit])
 
-# %% ../../nbs/files/times.ipynb #1c93384b
-DURATION = r"(?:[0-9]+ days?,? )?[0-9]+:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?|" + f"{WITH_UNIT}|{ISO_SPAN}"
+# %% ../../nbs/files/times.ipynb #9fe5aaf0
+ON_A_CLOCK = r"(?:[0-9]+ days?,? )?[0-9]+:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?"
+DURATION = f"(?:{ON_A_CLOCK}|{WITH_UNIT}|{ISO_SPAN})"  # In pandas 2.2, fullmatch needs the outer brackets.
 COUNTER = r"(?i)^(?:t|step|day|week|round|wave|period)[ _]?"  # as in "Week 3"
 NUMBER = f"(?:{number_pattern('point')}|{number_pattern('comma')})"
 

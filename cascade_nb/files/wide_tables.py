@@ -238,7 +238,7 @@ def warn_of_strays(table: Table, columns: list[int], grid: NDArray[np.float64]) 
     if strays.size:
         warn(f"The values in {table.listing(strays)} lie far from the rest. If not times, give --ignore-columns.")
 
-# %% ../../nbs/files/wide_tables.ipynb #b24ee490
+# %% ../../nbs/files/wide_tables.ipynb #e8ec815e
 FEWEST_IN_TRAINS = 20  # rows; fewer may be in order by chance
 
 
@@ -248,14 +248,19 @@ def read_trains(table: Table, options: Options, notes: list[str]) -> Events | No
         return None
     if table.names is not None and str(table.name(table.columns[0])).lower() in ("", "cascade", "node", *FILLERS):
         return None
+    first = int(all(table.text(column, 1).iloc[0].lower() in MISSING for column in table.columns))  # blank units
     trains = []
     for column in table.columns:
         try:
-            trains.append(parse_times(table.cells[column], str, options, [], table.separator))
+            trains.append(parse_times(table.cells[column].iloc[first:], str, options, [], table.separator))
         except InputError:
             return None
         values = np.nan_to_num(trains[-1].values, nan=np.inf)
-        if not (values[1:] >= values[:-1]).all() or (trains[-1].clock != trains[0].clock and values[0] < np.inf):
+        if (
+            not values.size
+            or not (values[1:] >= values[:-1]).all()
+            or (trains[-1].clock != trains[0].clock and values[0] < np.inf)
+        ):
             return None
     grid = np.array([train.values for train in trains])
     if not (options.repeats or len(set(np.isnan(grid).sum(axis=1))) > len(grid) / 2):
@@ -302,7 +307,7 @@ def read_wide(table: Table, options: Options, notes: list[str]) -> Events:
     times = replace(times, values=times.values[filled])
     return Events(labels["cascade"], labels["node"], times, everyone["node"], everyone["cascade"])
 
-# %% ../../nbs/files/wide_tables.ipynb #16f488f5
+# %% ../../nbs/files/wide_tables.ipynb #b02dbf8d
 SUSCEPTIBLE = {"s", "susceptible"}
 STAGES = {"e", "exposed", "i", "infected", "infectious", "infective"}
 IMMUNE = {"r", "recovered", "removed", "resistant", "d", "dead"}
@@ -313,7 +318,7 @@ STATES |= dict.fromkeys([*STAGES, "active", "adopted", "on"], True)
 
 def state_word(cell: str) -> str:
     """A cell in lower case, with `1.00` as `1` and `State.INFECTED` as `infected`."""
-    return re.sub(r"^(\d)[.,]0*(e\+?0+)?$|^[a-z]{4,}\.(?=[a-z]+$)", r"\1", cell.lower())
+    return re.sub(r"^(\d)(?:[.,]0*)?(e[-+]?0+)?$|^[a-z]{4,}\.(?=[a-z]+$)", r"\1", cell.lower())
 
 
 def has_role(table: Table, column: int) -> bool:
@@ -399,7 +404,7 @@ def choose_states(
         notes.append(f"Columns that never change within a node are not read as adoptions: {table.listing(fixed)}.")
     return [column for column in found if column not in fixed]
 
-# %% ../../nbs/files/wide_tables.ipynb #b108f0be
+# %% ../../nbs/files/wide_tables.ipynb #7f74aca1
 def read_panel(table: Table, options: Options, notes: list[str]) -> Events | None:
     """The events of a table with a row for every node at every time, or None if it is not one."""
     states = {column: found for column in table.columns if (found := states_in(table, column, options))}
@@ -430,6 +435,8 @@ def read_panel(table: Table, options: Options, notes: list[str]) -> Events | Non
     notes += [*said, f"A node's event is the time at which it turns active in {table.listing(columns)}."]
     for doubt in roles.doubts:
         warn(doubt)
+    if undated := int(np.isnan(time).sum()):
+        warn(f"The panel has {counted(undated, 'row')} with no time, left out. An event there is lost or comes late.")
     if unused := [column for column in states if named and column not in named]:
         notes.append(f"Other columns of states are not used: {table.listing(unused)}.")
         once = [c for c in unused if is_adoption(key, *onsets(key, order, states[c][0][rows]))]
