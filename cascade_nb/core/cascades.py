@@ -99,7 +99,7 @@ def find_labels(index: pd.Index, labels: Iterable[Any]) -> NDArray[np.intp]:
         found[missing] = [spelled[text] if offered[text] == asked[text] == 1 else -1 for text in texts]
     return found
 
-# %% ../../nbs/core/cascades.ipynb #07e9157e
+# %% ../../nbs/core/cascades.ipynb #9fe3dd99
 NEVER = 32767  # The time of a censored node in a matrix of steps.
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -118,8 +118,8 @@ def _sorted_block(cascade: Codes, node: Codes, time: Floats, repeats: bool) -> N
         run = np.cumsum(np.r_[True, ~same])[tied]
         order[tied] = order[tied[np.argsort(pair_keys(run, node[order[tied]]))]]
     if repeats or count_distinct(pair_keys(cascade, node)) == len(order):
-        return order
-    return order[np.sort(np.unique(pair_keys(cascade[order], node[order]), return_index=True)[1])]
+        return np.asarray(order)
+    return np.asarray(order[np.sort(np.unique(pair_keys(cascade[order], node[order]), return_index=True)[1])])
 
 
 def pair_keys(first: ArrayLike, second: ArrayLike) -> NDArray[np.int64]:

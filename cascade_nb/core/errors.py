@@ -8,13 +8,35 @@ import warnings
 from collections.abc import Iterable
 from numbers import Integral
 
-# %% ../../nbs/core/errors.ipynb #87886474
+# %% ../../nbs/core/errors.ipynb #f867afbb
 class InputError(ValueError):
-    """The data or an argument cannot be used. The message says why and what to do."""
+    """The data or an argument cannot be used. The message says why and what to do.
+
+    Example:
+        >>> import cascade_nb as cn
+        >>> try:
+        ...     cn.read(42)
+        ... except cn.InputError as error:
+        ...     print(str(error).partition(" (")[0])
+        This int does not hold cascades
+
+    Derivation: nbs/core/errors.ipynb
+    """
 
 
 class CascadeWarning(UserWarning):
-    """The work goes on, but something deserves a second look."""
+    """The work goes on, but something deserves a second look.
+
+    Example:
+        >>> import cascade_nb as cn
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     data = cn.read({"a": [0.1, 0.4, 0.9, 1.2], "b": [0.2, 0.5, 0.7]}, repeats="first")
+        >>> caught[0].category is cn.CascadeWarning
+        True
+
+    Derivation: nbs/core/errors.ipynb
+    """
 
 
 def warn(text: str) -> None:

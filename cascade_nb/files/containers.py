@@ -226,7 +226,7 @@ def from_object(data: object, named_columns: bool = False, options: Options | No
         ) from error
     return from_frame(frame)
 
-# %% ../../nbs/files/containers.ipynb #61374496
+# %% ../../nbs/files/containers.ipynb #919613d9
 Sheet = dict[int, Row]  # the rows that are not blank, by row number
 
 
@@ -254,7 +254,8 @@ def xlsx_rows(content: bytes) -> Iterator[tuple[str, Iterable[Any]]]:
             yield sheet.title, sheet.iter_rows(values_only=True)
             continue
         formulas[sheet.title].reset_dimensions()
-        rows, stored = [], {}
+        rows: list[list[Any]] = []
+        stored: dict[tuple[int, int], Any] = {}
         for row, sources in zip(sheet.iter_rows(), formulas[sheet.title].iter_rows(), strict=True):
             check_limit((len(rows) + 1) * len(row), "workbook cells")
             stored |= {(len(rows), i): row[i] for i, source in enumerate(sources) if source.data_type == "f"}

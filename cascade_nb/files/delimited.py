@@ -377,7 +377,7 @@ def without_untimed_seeds(events: Events, first: NDArray[np.bool_]) -> Events:
         warn(f"A node with no time begins {counted(count, 'line')}, and is left out. To use it, give it a time.")
     return replace(events, node=labels.astype(TEXT))
 
-# %% ../../nbs/files/delimited.ipynb #d6056aa3
+# %% ../../nbs/files/delimited.ipynb #d2fbb62f
 def split_at_blanks(line: str) -> tuple[str | None, list[str]]:
     """The dialect with nothing but blanks between nodes and times."""
     return None, line.split()
@@ -389,7 +389,7 @@ def read_pairs(text: str, options: Options, notes: list[str]) -> Events:
     if split is None:
         split = (guess_pairs(text, fewest=1) or split_netinf) if re.search("[,:]", text) else split_at_blanks
     notes.append("The layout is pairs: a line for each cascade, listing nodes with their times.")
-    lines = (line for line in numbered_lines(text) if line[1].strip(",;"))
+    lines: Iterator[Line] = (line for line in numbered_lines(text) if line[1].strip(",;"))
     if split is split_paths:  # A title or a header has no pair in it.
         lines = dropwhile(lambda line: not re.search(r"[^\s:]:\d+( |$)", line[1]), lines)
     events, line_of = gather(lines, split, options, notes)

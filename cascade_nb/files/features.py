@@ -96,7 +96,7 @@ def pair_values(table: Table, column: int) -> Floats:
         )
     return np.asarray(values, float)
 
-# %% ../../nbs/files/features.ipynb #8fac9554
+# %% ../../nbs/files/features.ipynb #86615234
 def find_ends(table: Table, roles: list[str], nodes: pd.Index, name: str) -> tuple[Table, Offsets]:
     """The table's features, and each row's node codes, which are -1 for a label that is not in the data."""
     found = [label_columns(table, role) for role in roles]
@@ -104,7 +104,8 @@ def find_ends(table: Table, roles: list[str], nodes: pd.Index, name: str) -> tup
         raise InputError(
             f"It needs one column called {' and one called '.join(map(repr, roles))}. It has {table.listing()}."
         )
-    ends, codes, unknown = [columns[0] for columns in found], [], {}
+    ends, codes = [columns[0] for columns in found], []
+    unknown: dict[Any, Any] = {}
     for column in ends:
         if (blank := is_blank(table.cells[column])).any():
             raise InputError(f"{table.place(int(blank.argmax()), column)}: the label is missing. Fill it in.")
@@ -149,7 +150,7 @@ def node_part(table: Table, nodes: pd.Index) -> tuple[list[str], Floats, Floats]
     names += [f"{part} {title}" for title in titles[~is_category] for part in ("sender", "receiver", "gap in")]
     return names, values[:, is_category], values[:, ~is_category]
 
-# %% ../../nbs/files/features.ipynb #71a4eaff
+# %% ../../nbs/files/features.ipynb #73f9c2f9
 def pair_part(table: Table, nodes: pd.Index) -> tuple[list[str], Offsets, Floats]:
     """The features' names, the listed pairs, and their values with a last row for all other pairs."""
     table, (source, target) = find_ends(table, list(ENDS), nodes, "pair_features")
@@ -165,7 +166,7 @@ def pair_part(table: Table, nodes: pd.Index) -> tuple[list[str], Offsets, Floats
         )
         order = np.argsort(keys := np.r_[keys, back])
         keys, values = keys[order], np.r_[values, values][order]
-    is_flag = (np.isin(values, (0, 1)) | np.isnan(values)).all(axis=0)
+    is_flag = np.asarray((np.isin(values, (0, 1)) | np.isnan(values)).all(axis=0))
     for name, blank, flag in zip(names, np.isnan(values).sum(axis=0), is_flag, strict=True):
         if missing := int(blank) + (0 if flag else n * (n - 1) - len(keys)):
             warn(
@@ -173,7 +174,7 @@ def pair_part(table: Table, nodes: pd.Index) -> tuple[list[str], Offsets, Floats
             )
     return names, keys, np.vstack([values, np.where(is_flag, 0, np.nan)])
 
-# %% ../../nbs/files/features.ipynb #0ff02c78
+# %% ../../nbs/files/features.ipynb #62630bd4
 TRIED_PAIRS = 50_000
 LEAST_NEW = 1e-4  # the share of a feature's spread that the earlier ones must leave, which allows for rounding
 
@@ -185,13 +186,14 @@ def informative(features: Features) -> Features | None:
     source, target = np.divmod(np.r_[anyone, features.keys[listed]], n)
     values = features.of(source[source != target], target[source != target])
     columns = Scaling.of(values, np.ones(len(values))).columns(values)
-    basis, kept = np.zeros((0, len(values))), []
+    basis = np.zeros((0, len(values)))
+    kept: list[int] = []
     for place, (name, column) in enumerate(zip(features.names, columns, strict=False)):
         new = column - (basis @ column) @ basis
         if np.linalg.norm(column) < LEAST_NEW:
             warn(f"The feature {name!r} is left out: it does not vary between the pairs for which it is known.")
         elif np.linalg.norm(new) < LEAST_NEW * np.linalg.norm(column):
-            shares = np.linalg.lstsq(np.array([columns[other] for other in kept]).T, column, rcond=None)[0]
+            shares = np.linalg.lstsq(np.array([columns[other] for other in kept], float).T, column, rcond=None)[0]
             others = [features.names[other] for other, share in zip(kept, shares, strict=True) if abs(share) > 0.01]
             warn(f"The feature {name!r} is left out: it follows from {examples(others)}.")
         else:

@@ -307,7 +307,7 @@ def read_wide(table: Table, options: Options, notes: list[str]) -> Events:
     times = replace(times, values=times.values[filled])
     return Events(labels["cascade"], labels["node"], times, everyone["node"], everyone["cascade"])
 
-# %% ../../nbs/files/wide_tables.ipynb #b02dbf8d
+# %% ../../nbs/files/wide_tables.ipynb #4df8bf8f
 SUSCEPTIBLE = {"s", "susceptible"}
 STAGES = {"e", "exposed", "i", "infected", "infectious", "infective"}
 IMMUNE = {"r", "recovered", "removed", "resistant", "d", "dead"}
@@ -363,7 +363,7 @@ def onsets(
     order = order[~np.isnan(states[order])]
     active, goes_on = states[order] == 1, np.r_[False, np.diff(key[order]) == 0]
     before = goes_on & np.r_[False, active[:-1]]
-    return order[active & ~before], bool((goes_on & (active != before)).any()) or only_ticks
+    return order[active & ~before], bool((goes_on & (active != before)).any() or only_ticks)
 
 # %% ../../nbs/files/wide_tables.ipynb #0eead9e4
 def check_odd_cells(table: Table, columns: Iterable[int]) -> None:
@@ -404,10 +404,10 @@ def choose_states(
         notes.append(f"Columns that never change within a node are not read as adoptions: {table.listing(fixed)}.")
     return [column for column in found if column not in fixed]
 
-# %% ../../nbs/files/wide_tables.ipynb #7f74aca1
+# %% ../../nbs/files/wide_tables.ipynb #28bf4260
 def read_panel(table: Table, options: Options, notes: list[str]) -> Events | None:
     """The events of a table with a row for every node at every time, or None if it is not one."""
-    states = {column: found for column in table.columns if (found := states_in(table, column, options))}
+    states = {column: held for column in table.columns if (held := states_in(table, column, options))}
     try:
         roles = assign_roles(rest := table.without(states), options, panel=True) if states else None
     except InputError:

@@ -90,14 +90,15 @@ def shorten(label: Hashable) -> str:
     text = " ".join(str(label).split())
     return text if len(text) <= LONGEST_NAME else text[: LONGEST_NAME - 1] + "…"
 
-# %% ../../nbs/views/drawing.ipynb #691492f8
+# %% ../../nbs/views/drawing.ipynb #e0ff6198
 LAG_BINS = 20  # on each side of zero
 MOST_TRIGGERS = 20_000
 
 
 def raster(data: Cascades, max_nodes: int, max_events: int) -> tuple[int, dict[int, Floats]]:
-    """The fullest recording, and for its busiest nodes their times in a stretch with at most `max_events`."""
-    fullest = int(data.sizes.argmax())
+    """A full recording, and for its busiest nodes their times in a stretch with at most `max_events`."""
+    pairs, counts = np.unique(data.cascade.astype(np.int64) * data.n_nodes + data.node, return_counts=True)
+    fullest = int(np.bincount(pairs // data.n_nodes, np.log1p(counts)).argmax())
     events = slice(*data.offsets[fullest : fullest + 2])
     node, time = data.node[events], data.time[events]
     rows = np.sort(np.argsort(-np.bincount(node, minlength=data.n_nodes), kind="stable")[:max_nodes])
