@@ -37,17 +37,15 @@ The joint method:
 
 Delays and streams:
   - core/prior
-  - core/delay_bins
   - core/fading
   - delay/background
-  - delay/delay_model
-  - delay/populations
-  - delay/popularity
-  - delay/presence
+  - delay/habits
   - delay/pairs
   - delay/evidence
-  - delay/priors
   - delay/rounds
+  - delay/coincidence
+  - delay/delay_model
+  - delay/scale
   - delay/fit
   - delay/stream_model
   - delay/stream_evidence

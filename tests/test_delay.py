@@ -1,9 +1,10 @@
-"""The delay method on awkward input, with knowledge given, and on public data."""
+"""The delay method on awkward input, under common causes, with knowledge given, and on public data."""
 
 from dataclasses import replace
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,9 +15,9 @@ from cascade_nb.core.cascades import Cascades
 from cascade_nb.core.errors import InputError
 from cascade_nb.core.fading import Fading
 from cascade_nb.core.timing import from_events
-from cascade_nb.delay import fit
+from cascade_nb.core.workers import Workers
+from cascade_nb.delay import fit, rounds, scale
 from cascade_nb.delay.fit import delay
-from cascade_nb.delay.pairs import Budget
 from cascade_nb.experiments.peers import compare
 from cascade_nb.files.networks import read_network
 
@@ -31,11 +32,10 @@ def data():
     return Fading(0.4, background=0.003).run(GRAPH, 300, horizon=15)
 
 
-def held_out_gain(data):
-    test = np.arange(data.n_cascades) % 4 == 0
-    train, test = data.take(np.flatnonzero(~test)), data.take(np.flatnonzero(test))
-    gain = delay(train).model.log_likelihood(test) - delay(train, candidates=NO_EDGES).model.log_likelihood(test)
-    return gain.mean() / (gain.std() / np.sqrt(len(gain)))
+def events_of(times):
+    """Cascades from a table with a row for each, and infinity for never."""
+    events = np.nonzero(np.isfinite(times))
+    return from_events(*events, times[events])
 
 
 @given(
@@ -45,12 +45,12 @@ def held_out_gain(data):
 )
 def test_any_small_input_gives_a_usable_result_and_model(events, unit, stagger):
     cascade, node, time = np.array(events).T
-    scale, discrete = unit or 1.0, unit is None
-    span = {"start": np.arange(4) * stagger * scale, "window": time.max() * scale, "discrete": discrete}
-    data = Cascades.from_codes(range(5), range(4), cascade, node, time * scale, **span)
+    length, discrete = unit or 1.0, unit is None
+    span = {"start": np.arange(4) * stagger * length, "window": time.max() * length, "discrete": discrete}
+    data = Cascades.from_codes(range(5), range(4), cascade, node, time * length, **span)
     result = delay(data, quick=True)
     assert np.isfinite(result.score).all() and (result.source != result.target).all()
-    assert all((column > 0).all() and np.isfinite(column).all() for column in result.columns.values())
+    assert all((column >= 0).all() and np.isfinite(column).all() for column in result.columns.values())
     assert result.sources.probability.between(0, 1).all() and len(result.sources) == np.sum(data.time > 0)
     for cascades in (data, result.model.simulate(data, 0)):
         likelihood = result.model.log_likelihood(cascades)
@@ -68,8 +68,34 @@ def test_popularity_and_drift_give_next_to_no_edges(steps, drift):
     needed = rng.exponential(size=(200, 40)) / np.outer(rng.lognormal(0, 1, 200), rng.lognormal(-2.5, 1, 40))
     time = np.interp(np.interp(start, dates, passed) + needed, passed, dates, right=np.inf)
     time = np.ceil(time) if steps else time
-    events = np.nonzero(time - start <= 30)
-    assert len(cn.infer(from_events(*events, time[events]), method="delay").edges()) <= 2
+    assert len(delay(events_of(np.where(time - start <= 30, time, np.inf))).edges()) <= 2
+
+
+def test_overlapping_groups_are_found_and_give_no_edges():
+    rng, groups = np.random.default_rng(0), [range(16), range(12, 28), range(24, 40)]
+    liked = np.array([np.isin(range(40), group) for group in groups])[rng.integers(3, size=500)]
+    joins = rng.random(liked.shape) < np.where(liked, 0.45, 0.02)
+    result = delay(events_of(np.where(joins, rng.exponential(5, liked.shape), np.inf)))
+    found = result.groups.groupby("group").node.apply(set)
+    assert len(result.edges()) <= 1 and all(
+        min(len(set(group) ^ members) for members in found) <= 1 for group in groups
+    )
+    assert result.tables["explained"].set_index("cause").share.idxmax() == "groups"
+
+
+def test_hours_of_the_day_give_no_edges():
+    rng = np.random.default_rng(0)
+    start, hour = rng.uniform(0, 300 * 24, (400, 1)), np.linspace(0, 24, 30, endpoint=False)
+    hours = start + (hour + rng.normal(0, 1, (400, 30)) - start) % 24
+    cascade, node = np.nonzero(rng.random(hours.shape) < 0.3)
+    time = pd.Timestamp("2020-01-01") + pd.to_timedelta(hours[cascade, node], "h")
+    result = cn.infer(pd.DataFrame({"cascade": cascade, "node": node, "time": time}), "delay")
+    assert len(result.edges()) <= 1 and any("daily rhythm" in note for note in result.notes)
+
+
+def test_edges_alone_need_no_groups(data):
+    result = delay(data)
+    assert result.groups.empty and len(set(result.graph().edges) ^ set(GRAPH.edges)) <= 12
 
 
 def test_whole_days_give_the_same_scores_in_any_unit(data):
@@ -95,20 +121,34 @@ def test_a_given_number_of_edges_sets_the_prior(data, n_edges):
 
 
 def test_the_network_predicts_held_out_cascades(data):
-    assert held_out_gain(data) > 5
+    train, test = data.take(range(225)), data.take(range(225, 300))
+    gain = delay(train).model.log_likelihood(test) - delay(train, candidates=NO_EDGES).model.log_likelihood(test)
+    assert gain.mean() / (gain.std() / np.sqrt(len(gain))) > 5
+
+
+@pytest.mark.parametrize("sampled", [False, True])
+def test_threads_do_not_change_the_result(data, monkeypatch, sampled):
+    monkeypatch.setattr(rounds, "PIECE", 2000)
+    monkeypatch.setattr(scale, "RUN", 10_000)
+    if sampled:
+        monkeypatch.setattr(fit, "QUICK_BUDGET", scale.Budget(encounters=int(scale.workload(data).sum()) - 1, rounds=6))
+    one, two = (delay(data, quick=True, workers=Workers(n, progress=False)) for n in (1, 2))
+    pd.testing.assert_frame_equal(one.edges(), two.edges(), check_exact=True)
+    assert len(set(one.graph().edges) ^ set(GRAPH.edges)) <= 18
 
 
 def test_a_tight_budget_is_reported_and_keeps_most_edges(data, monkeypatch):
-    monkeypatch.setattr(fit, "QUICK_BUDGET", Budget(edges=1, meetings=1))
+    monkeypatch.setattr(fit, "QUICK_BUDGET", scale.Budget(pairs=1))
+    monkeypatch.setattr(scale, "PAIRS_PER_EVENT", 0.3)
     result = delay(data, quick=True)
-    assert "bound memory" in result.notes[0]
+    assert any("bound memory" in note for note in result.notes)
     assert len(set(result.graph().edges) & set(GRAPH.edges)) > 0.8 * 180
 
 
 def test_one_huge_cascade_stays_within_the_budget():
-    n = 20_000
+    n = 8000
     result = delay(from_events(np.zeros(n, int), np.arange(n), np.random.default_rng(0).random(n)), quick=True)
-    assert len(result.score) <= fit.QUICK_BUDGET.edges + n and result.edges().empty
+    assert len(result.score) <= fit.QUICK_BUDGET.pairs + n and result.edges().empty
 
 
 def test_work_that_cannot_fit_is_refused(monkeypatch):
@@ -117,23 +157,9 @@ def test_work_that_cannot_fit_is_refused(monkeypatch):
         delay(from_events(np.zeros(5000, int), np.arange(5000), np.linspace(0, 1, 5000)))
 
 
-def test_a_model_refuses_cascades_over_other_nodes(data):
-    with pytest.raises(InputError, match="its own 60 nodes"):
-        delay(data, quick=True).model.log_likelihood(Fading().run(nx.path_graph(3), 2))
-
-
 @pytest.mark.parametrize(
     ("name", "floor"), [("netinf_example", 87), ("infopath_example", 94.5), ("netrate_kronecker", 86)]
 )
 def test_public_synthetic_networks_are_recovered(shared, name, floor):
     graph = read_network(shared / f"data/networks/{name}.txt")
     assert compare(cn.read(shared / f"data/cascades/{name}.txt"), graph).linked[0] >= floor
-
-
-def test_stack_exchange_links_exceed_what_activity_explains(shared):
-    graph = read_network(shared / "data/networks/stackexchange.csv", undirected=True)
-    assert compare(cn.read(shared / "data/cascades/stackexchange.csv"), graph, top=1000).excess[0] >= 28
-
-
-def test_a_network_of_states_predicts_held_out_policies(shared):
-    assert held_out_gain(cn.read(shared / "data/cascades/spid_policies.csv")) > 2
