@@ -2,7 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick lint kernels refresh site lab
+KERNELS := delay joint stream theoretical
+
+.PHONY: demo test quick prepare lint $(KERNELS) refresh site lab
 
 demo: .venv/.run
 	$(BIN)/cascade-nb demo
@@ -11,19 +13,22 @@ demo: .venv/.run
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 # The site is built from the notebook runs of the first pytest, and then tested in a browser.
-test: .venv/.dev
-	$(MAKE) --no-print-directory -j 2 kernels lint
+test: prepare
 	$(PYTEST) -m "not site"
 	$(BIN)/python -m tools.site
 	SITE=_site $(PYTEST) -m site
 
 # For everyday work: the linters, every method's contract, reading, storage, the command line and the book's form.
 QUICK := contract reading storage cli reference notebooks site_builder
-quick: lint
+quick: prepare
 	$(PYTEST) -q -m "not slow" $(QUICK:%=tests/test_%.py)
 
-kernels: .venv/.dev
-	$(BIN)/python -m tools.kernels
+# Lint and compile side by side.
+prepare: .venv/.dev
+	$(MAKE) --no-print-directory -j 2 lint $(KERNELS)
+
+$(KERNELS): .venv/.dev
+	$(BIN)/python -m tools.kernels $@
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

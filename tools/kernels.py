@@ -1,5 +1,9 @@
-"""Compile the package's kernels once, so that test processes do not each compile the same ones."""
+"""Compile one method's kernels, so that test processes do not each compile the same ones.
 
+python -m tools.kernels delay|joint|stream|theoretical
+"""
+
+import sys
 import warnings
 
 import cascade_nb as cn
@@ -7,7 +11,5 @@ from cascade_nb.experiments.benchmark import spike_trains, toy
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", cn.CascadeWarning)
-    for method in ("theoretical", "semiempirical", "joint", "delay"):
-        data, options = toy(method)
-        cn.infer(data, n_jobs=1, **options)
-    cn.infer(spike_trains(5, 2000)[0], n_jobs=1)
+    data, options = (spike_trains(5, 2000)[0], {}) if sys.argv[1] == "stream" else toy(sys.argv[1])
+    cn.infer(data, quick=True, n_jobs=1, progress=False, **options)
