@@ -99,3 +99,12 @@ NO_EDGES = {
     "regular": regular,
     "bursting": bursting,
 }
+
+
+def inhibit(rng, trains, edges, start, stop, depth):
+    """Remove the share `depth` of each target's events that follow one of its source's by `start` to `stop`."""
+    trains = [np.sort(times) for times in trains]
+    for i, j in edges:
+        covered = np.searchsorted(trains[i], trains[j] - start) > np.searchsorted(trains[i], trains[j] - stop)
+        trains[j] = trains[j][~covered | (rng.random(len(covered)) > depth)]
+    return trains

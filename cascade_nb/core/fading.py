@@ -5,7 +5,7 @@ __all__ = ['MOST_GENERATIONS', 'doubled', 'delay_at', 'arrivals', 'Contagion', '
            'draw_sparks', 'check_number', 'edge_strengths', 'Fading', 'run_fading', 'family_size', 'run_stream',
            'parse_fading']
 
-# %% ../../nbs/core/fading.ipynb #cdac6cef
+# %% ../../nbs/core/fading.ipynb #825bd2d1
 import heapq
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from .cascades import Cascades, Floats, Offsets
 from .errors import InputError
 from .simulate import MAX_EVENTS, Network, choose_seeds
+from .workers import kernel
 
-# %% ../../nbs/core/fading.ipynb #152b566e
-@njit(cache=True, nogil=True)
+# %% ../../nbs/core/fading.ipynb #9bc8d8ab
+@kernel
 def doubled(values: Any) -> Any:
     """A copy with room to grow."""
     roomy = np.empty(2 * len(values) + 8, values.dtype)
@@ -30,7 +30,7 @@ def doubled(values: Any) -> Any:
     return roomy
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def delay_at(knots: Floats, mass: Floats, level: float) -> float:
     """The delay at which a kernel, whose integral up to each knot is `mass`, reaches `level`; infinite if never."""
     k = np.searchsorted(mass, level)
@@ -38,8 +38,8 @@ def delay_at(knots: Floats, mass: Floats, level: float) -> float:
         return np.inf
     return float(knots[k] - (knots[k] - knots[k - 1]) * (mass[k] - level) / (mass[k] - mass[k - 1])) if k else 0.0
 
-# %% ../../nbs/core/fading.ipynb #86e47cbd
-@njit(cache=True, nogil=True)
+# %% ../../nbs/core/fading.ipynb #7c44d3aa
+@kernel
 def arrivals(summed_rate: Floats, mass: float, rng: np.random.Generator) -> tuple[Offsets, Floats]:
     """The nodes that a hazard of total `mass` reaches, and how much of it had passed when it did.
 
@@ -82,8 +82,8 @@ class Sparks(NamedTuple):
     node: Offsets
     time: Floats
 
-# %% ../../nbs/core/fading.ipynb #ee14836e
-@njit(cache=True, nogil=True)
+# %% ../../nbs/core/fading.ipynb #fc044b29
+@kernel
 def spread(
     contagion: Contagion, sparks: Sparks, speed: Floats, window: Floats, discrete: bool, rng: np.random.Generator
 ) -> tuple[Offsets, Offsets, Floats]:
@@ -244,7 +244,7 @@ def run_fading(
     cascade, names = np.repeat(np.arange(n_cascades), sizes), pd.RangeIndex(n_cascades)
     return Cascades.from_codes(network.nodes, names, cascade, node, time, window=window, discrete=bool(model.steps))
 
-# %% ../../nbs/core/fading.ipynb #52a3c5cf
+# %% ../../nbs/core/fading.ipynb #8c9b2fd8
 MOST_GENERATIONS = 2000  # enough for generations that shrink by half a percent each
 
 
@@ -254,7 +254,7 @@ def family_size(network: Network, strength: Floats) -> float:
     for _ in range(MOST_GENERATIONS):
         total += generation.sum()
         if generation.sum() < 1e-4:
-            return total
+            return float(total)
         if total > MAX_EVENTS:
             break
         generation = np.bincount(network.target, strength * generation[network.source], len(generation))
@@ -263,7 +263,7 @@ def family_size(network: Network, strength: Floats) -> float:
         "largest number of edges out of a node."
     )
 
-# %% ../../nbs/core/fading.ipynb #fd5575f0
+# %% ../../nbs/core/fading.ipynb #305831f4
 def run_stream(
     model: Fading, graph: Any, n_recordings: int, horizon: float, seed_nodes: Iterable[Hashable] | int | None, seed: int
 ) -> Cascades:
@@ -281,7 +281,8 @@ def run_stream(
     recording = np.r_[np.repeat(np.arange(n_recordings), np.diff(offsets)), rng.integers(n_recordings, size=count)]
     node = np.r_[seeds, rng.integers(n_nodes, size=count)]
     time = np.r_[np.zeros(len(seeds)), rng.uniform(0, horizon, count)]
-    summed, generations = np.r_[0, np.cumsum(strength)], []
+    summed = np.r_[0, np.cumsum(strength)]
+    generations: list[tuple[Offsets, Offsets, Floats]] = []
     while not generations or len(node):
         time = np.ceil(time) if model.steps else time
         generations.append((recording, node, time))

@@ -62,7 +62,7 @@ class Sender(NamedTuple):
         rank, watched = ranks(self.times, moments, lags).T, self.exposure(lags)
         return (rank[low] - rank[high]).astype(float), watched[high] - watched[low]
 
-# %% ../../nbs/delay/stream_model.ipynb #dcd24591
+# %% ../../nbs/delay/stream_model.ipynb #4c2bf1b5
 SINCE, AGE, CALENDAR, PHASE = -1, -2, -3, -4  # Codes of the clocks. Rhythm k has the code PHASE - k.
 
 
@@ -77,6 +77,7 @@ class Timeline:
         order = np.argsort(data.node, kind="stable").astype(np.int32)
         self.events = np.split(order, np.cumsum(np.bincount(data.node, minlength=data.n_nodes))[:-1])
         self.senders = [self.sender(events) for events in self.events]
+        self.rates = np.bincount(data.node, minlength=data.n_nodes) / self.length.sum()
         self.members = np.zeros((0, data.n_nodes), bool)
 
     def sender(self, events: Codes) -> Sender:
@@ -204,7 +205,7 @@ def expected_events(line: Timeline, terms: Terms, floor: Floats) -> Floats:
             total += np.bincount(data.cascade[events], step_integral(felt, left[events]), len(total))
     return np.asarray(total)
 
-# %% ../../nbs/delay/stream_model.ipynb #2de90d05
+# %% ../../nbs/delay/stream_model.ipynb #cf1e3ad9
 @kernel
 def run_recording(
     sparks: Floats, sparked: Codes, length: float, tick: float, limit: int, terms: Terms, mass: Floats,
@@ -247,7 +248,10 @@ def run_recording(
                 break
     return nodes[:count], times[:count]
 
-# %% ../../nbs/delay/stream_model.ipynb #407f9494
+# %% ../../nbs/delay/stream_model.ipynb #0bdf9072
+RUNAWAY = 8  # A fitted model may explode, so a simulation stops at this many times the events of a real recording.
+
+
 def draw_sparks(
     timed: Terms, periods: Floats, start: float, length: float, rng: np.random.Generator
 ) -> tuple[Floats, Codes]:
@@ -281,9 +285,6 @@ def simulate_stream(model: "StreamModel", like: Cascades, rng: np.random.Generat
     node, time = (np.concatenate(column) for column in zip(*parts, strict=True))
     order = np.lexsort((node, time, cascade))
     return replace(like, offsets=offsets, node=node[order], time=time[order].clip(0, like.window[cascade]), notes=())
-
-
-RUNAWAY = 8  # A simulated recording holds at most this many times the events of a real one.
 
 # %% ../../nbs/delay/stream_model.ipynb #803240ee
 @dataclass(frozen=True, eq=False)
