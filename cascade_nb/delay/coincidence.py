@@ -199,15 +199,20 @@ def redesign(fit: Fit, design: Design, rounds: int) -> None:
     fit.background.learn(fit.edges.hazard, GROUP_ROUNDS)
     fit.settle(rounds)
 
-# %% ../../nbs/delay/coincidence.ipynb #8f2b3401
-def compete(sample: Sample, design: Design, scales: tuple[Scale, ...], rounds: int) -> tuple[Fit, Any]:
-    """The better of edges on a plain background and edges on a rich one, and the groups that were tried."""
+# %% ../../nbs/delay/coincidence.ipynb #4ace829f
+def compete(
+    sample: Sample, design: Design, scales: tuple[Scale, ...], rounds: int, unlimited: Sample | None = None
+) -> tuple[Fit, Any]:
+    """The better of edges on a plain background and edges on a rich one, and the groups that were tried.
+
+    If `sample` is limited to candidates, groups are sought in `unlimited`, the same sample with all its pairs.
+    """
     plain = edges_first(sample, design)
     influence = plain.influence
 
     def prepare() -> tuple[BackgroundFit, Any]:
         habits = habits_first(sample, design._replace(scales=scales))
-        return habits, propose_groups(sample, habits.nodes, influence.mass[0])
+        return habits, propose_groups(unlimited or sample, habits.nodes, influence.mass[0])
 
     jobs: list[Any] = [prepare, lambda: plain.settle(rounds)]
     habits, members = sample.workers.map(lambda _, job: job(), None, jobs, "Fitting")[0]

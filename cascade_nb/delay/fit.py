@@ -4,7 +4,8 @@
 __all__ = ['FAINTEST', 'FEW_EDGES', 'edge_columns', 'best_for_each_target', 'source_table', 'group_table', 'cause_table',
            'fit_notes', 'forecasting_background', 'fitted_model', 'report', 'day_length', 'delay']
 
-# %% ../../nbs/delay/fit.ipynb #b0c8f1d0
+# %% ../../nbs/delay/fit.ipynb #b3fb98b5
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -190,7 +191,7 @@ def report(
         density=min(float(chance.sum() + prior.unseen.sum()) / max(data.n_nodes * (data.n_nodes - 1), 1), 1.0),
     )  # fmt: skip
 
-# %% ../../nbs/delay/fit.ipynb #74236368
+# %% ../../nbs/delay/fit.ipynb #d22476c7
 def day_length(data: Cascades, tick: float) -> float:
     """A day in the fit's unit of time, or 0 if the times are neither dates nor Unix seconds."""
     seconds = data.clock.step or 1.0
@@ -218,7 +219,10 @@ def delay(
         plain_design(timed, knots, lead),
         possible_scales(sample.data, knots[int(lead) :] - lead, day_length(data, tick)),
     )
-    fit, tried = compete(sample, design, scales, budget.rounds)
+    unlimited = (
+        replace(sample, pairs=plan._replace(candidates=None).pairs(sample.targets)[0]) if sample.closed else None
+    )
+    fit, tried = compete(sample, design, scales, budget.rounds, unlimited)
     orders = fixed_orders(fit, tried)
     if sample.whole:
         discount_lags(fit.edges, orders)
