@@ -20,18 +20,9 @@ The paper refined:
 
 The joint method:
   - joint/likelihood
-  - joint/spells
-  - joint/scan
-  - joint/greedy
-  - joint/sampling
-  - joint/shortlist
-  - joint/chains
-  - joint/explore
-  - joint/response
-  - joint/paces
-  - joint/priors
+  - joint/search
+  - joint/dynamics
   - joint/rounds
-  - joint/schedule
   - joint/step_model
   - joint/fit
 
@@ -52,7 +43,6 @@ Delays and streams:
   - delay/stream_fit
 
 Choosing and trusting:
-  - guide/which_method
   - inference/auto
   - core/accuracy
   - trust/held_out

@@ -11,7 +11,7 @@ from cascade_nb.core.errors import InputError
 from cascade_nb.core.response import as_response
 from cascade_nb.core.simulate import simulate
 from cascade_nb.core.workers import Workers
-from cascade_nb.joint import schedule
+from cascade_nb.joint import fit
 from cascade_nb.joint.fit import joint
 
 GRAPH = nx.gnp_random_graph(20, 0.15, seed=1, directed=True)
@@ -99,12 +99,12 @@ def paced(rng, step_pace, graph):
 def test_uneven_paces_neither_make_edges_nor_hide_them(graph):
     result = joint(paced(np.random.default_rng(0), 1 + 0.8 * np.sin(np.arange(25) / 3), graph), workers=ONE_THREAD)
     assert len(edge_set(result) ^ set(graph.edges)) <= 1 + 0.1 * graph.number_of_edges()
-    assert "nodes, cascades and stages of a cascade are faster" in result.notes[0]
+    assert "nodes, cascades and stages of a cascade are faster" in " ".join(result.notes)
 
 
 def test_a_pilot_loses_nothing(monkeypatch):
-    for name, value in (("PILOT_TARGETS", 8), ("PILOT_CASCADES", 60), ("PILOT_EVENTS", 0)):
-        monkeypatch.setattr(schedule, name, value)
+    for name, value in (("PILOT_TARGETS", 8), ("AMPLE", 60)):
+        monkeypatch.setattr(fit, name, value)
     assert edge_set(joint(simulate(GRAPH, "linear", 1000, seed=0), workers=ONE_THREAD)) == set(GRAPH.edges)
 
 

@@ -2,20 +2,19 @@
 
 # %% auto #0
 __all__ = ['FEWEST_CASCADES', 'MOST_CELLS', 'SPARSE', 'SAMPLE_EVENTS', 'FEWEST_SAMPLED', 'HELD_OUT', 'FIT_NOISE', 'Choice',
-           'obvious_choice', 'held_out_gains', 'choose']
+           'left_behind', 'obvious_choice', 'usual_choice', 'held_out_gains', 'verdict', 'choose']
 
-# %% ../../nbs/inference/auto.ipynb #9a39e694
+# %% ../../nbs/inference/auto.ipynb #b002e1c1
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from ..core.cascades import Cascades
+from ..core.cascades import Cascades, Floats
 from ..core.errors import counted
 from ..core.workers import Workers
 
-# %% ../../nbs/inference/auto.ipynb #39647527
+# %% ../../nbs/inference/auto.ipynb #4dfa4f98
 FEWEST_CASCADES = 20
 MOST_CELLS = 10**7  # Cascades times nodes, beyond which sparse data is left to `delay`.
 SPARSE = 0.01
@@ -28,26 +27,38 @@ class Choice(NamedTuple):
     reason: str
 
 
+def left_behind(data: Cascades) -> float:
+    """The share of nodes, over all cascades, still inactive after a silence longer than the cascade itself."""
+    last = np.append(0, data.time)[data.offsets[1:]] * (data.sizes > 0)
+    return float(np.mean((data.window > 2 * last) * (1 - data.sizes / data.n_nodes)))
+
+
 def obvious_choice(data: Cascades, told_step_model: bool) -> Choice | None:
     """The method to use if there is nothing to compare."""
     cells = data.n_cascades * data.n_nodes
     if told_step_model:
         return Choice("joint", "a response function or in-degrees were given, and only its model has them")
-    if not data.discrete:
-        return Choice("delay", "the times are continuous")
+    if not data.discrete and left_behind(data) > 0.5:
+        return Choice("delay", "the times are continuous, and cascades die out before they reach most nodes")
     if cells > MOST_CELLS and data.n_events < SPARSE * cells:
         return Choice("delay", f"the data is large, and a cascade reaches under {SPARSE:.0%} of the nodes on average")
     if data.n_cascades < FEWEST_CASCADES:
-        return Choice("joint", "the times are steps, and there are too few cascades to compare models")
+        method, times = usual_choice(data)
+        return Choice(method, f"{times}, and there are too few cascades to compare models")
     return None
 
-# %% ../../nbs/inference/auto.ipynb #4aecf71a
+
+def usual_choice(data: Cascades) -> Choice:
+    """The method to use unless the other is clearly better."""
+    return Choice("joint", "the times are steps") if data.discrete else Choice("delay", "the times are continuous")
+
+# %% ../../nbs/inference/auto.ipynb #3450acc0
 SAMPLE_EVENTS = 40_000
 FEWEST_SAMPLED = 60
 HELD_OUT = 0.25
 
 
-def held_out_gains(data: Cascades, candidates: Any, seed: int, workers: Workers) -> NDArray[np.float64]:
+def held_out_gains(data: Cascades, candidates: Any, seed: int, workers: Workers) -> Floats:
     """For each held-out cascade, its log likelihood under `delay` less that under `joint`."""
     from cascade_nb.delay.fit import delay
     from cascade_nb.joint.fit import joint
@@ -63,20 +74,22 @@ def held_out_gains(data: Cascades, candidates: Any, seed: int, workers: Workers)
         likelihoods.append(model.log_likelihood(test))
     return likelihoods[0] - likelihoods[1]
 
-# %% ../../nbs/inference/auto.ipynb #759507c0
+# %% ../../nbs/inference/auto.ipynb #04cfd3cf
 FIT_NOISE = 0.2
+
+
+def verdict(data: Cascades, gains: Floats) -> Choice:
+    """The choice that these gains of `delay` over `joint` support."""
+    usual, gain, error = usual_choice(data), gains.mean(), gains.std(ddof=1) / np.sqrt(len(gains))
+    better, worse = ("delay", "joint") if gain > 0 else ("joint", "delay")
+    luck = 0 if better == usual.method else FIT_NOISE * data.n_events / data.n_cascades / np.sqrt(len(gains))
+    held = counted(len(gains), "held-out cascade")
+    if abs(gain) > max(stdtrit(len(gains) - 1, 0.95) * error, luck):
+        margin = f"{abs(gain):.2f} ± {error:.2f} in log likelihood a cascade"
+        return Choice(better, f"it predicts {held} better than {worse}, by {margin}")
+    return Choice(usual.method, f"{usual.reason}, and {held} do not clearly favour either model")
 
 
 def choose(data: Cascades, *, told_step_model: bool, candidates: Any, seed: int, workers: Workers) -> Choice:
     """Choose between `joint` and `delay`."""
-    if choice := obvious_choice(data, told_step_model):
-        return choice
-    gains, events = held_out_gains(data, candidates, seed, workers), data.n_events / data.n_cascades
-    gain, error = gains.mean(), gains.std(ddof=1) / np.sqrt(len(gains))
-    held, margin = counted(len(gains), "held-out cascade"), f"{abs(gain):.2f} ± {error:.2f} in log likelihood a cascade"
-    doubt = stdtrit(len(gains) - 1, 0.95) * error
-    if gain > max(doubt, FIT_NOISE * events / np.sqrt(len(gains))):
-        return Choice("delay", f"it predicts {held} better than joint, by {margin}")
-    if gain < -doubt:
-        return Choice("joint", f"it predicts {held} better than delay, by {margin}")
-    return Choice("joint", f"the times are steps, and {held} do not clearly favour either model")
+    return obvious_choice(data, told_step_model) or verdict(data, held_out_gains(data, candidates, seed, workers))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['KEPT', 'Rehearsal', 'pair_codes', 'stability', 'data_needed']
 
-# %% ../../nbs/trust/data_needed.ipynb #420c2627
+# %% ../../nbs/trust/data_needed.ipynb #5bcd879c
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -22,7 +22,6 @@ from ..core.workers import Workers
 from ..files.networks import read_network
 from ..inference.infer import fit_quietly, refit
 from ..inference.model_check import in_blocks, matching_data, model_of
-from ..joint.step_model import StepModel, pack_draws
 from .held_out import chosen_edges
 
 # %% ../../nbs/trust/data_needed.ipynb #f03ff1c2
@@ -109,22 +108,9 @@ def _from_proposal(network: Any, response: Any, horizon: float | None, quick: bo
 
     return rehearse
 
-# %% ../../nbs/trust/data_needed.ipynb #2b2cf179
-def _drawn_sets(model: StepModel, rng: np.random.Generator) -> StepModel:
-    """The step model with one provider set for each node, drawn from those that it holds."""
-    sets, providers = np.split(model.set_members, model.set_offsets[1:-1]), []
-    for node in range(len(model.node_pace)):
-        own = np.arange(*np.searchsorted(model.set_target, [node, node + 1]))
-        providers.append(sets[rng.choice(own, p=model.set_weight[own])])
-    nodes, weight, offsets, members = pack_draws([[each] for each in providers])
-    certain = replace(model, set_target=nodes, set_weight=weight, set_offsets=offsets, set_members=members)
-    return replace(certain, source=members.astype(np.int32), target=nodes.repeat(np.diff(offsets)).astype(np.int32))
-
-
+# %% ../../nbs/trust/data_needed.ipynb #f8d9b290
 def _drawn(result: Result, model: Model, rng: np.random.Generator) -> Model:
     """The fitted model, on one network drawn from the posterior."""
-    if isinstance(model, StepModel):
-        return _drawn_sets(model, rng)
     if hasattr(model, "drawn"):
         return model.drawn(rng)
     kept = np.flatnonzero(rng.random(len(result.score)) < np.asarray(result.probability))
