@@ -679,6 +679,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                  'cascade_nb/delay/pairs.py'),
                                         'cascade_nb.delay.pairs.nominate': ('delay/pairs.html#nominate', 'cascade_nb/delay/pairs.py'),
                                         'cascade_nb.delay.pairs.pair_events': ('delay/pairs.html#pair_events', 'cascade_nb/delay/pairs.py'),
+                                        'cascade_nb.delay.pairs.plain_arrays': ( 'delay/pairs.html#plain_arrays',
+                                                                                 'cascade_nb/delay/pairs.py'),
                                         'cascade_nb.delay.pairs.sum_spans': ('delay/pairs.html#sum_spans', 'cascade_nb/delay/pairs.py')},
             'cascade_nb.delay.rounds': { 'cascade_nb.delay.rounds.BackgroundFit': ( 'delay/rounds.html#backgroundfit',
                                                                                     'cascade_nb/delay/rounds.py'),

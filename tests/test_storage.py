@@ -28,6 +28,9 @@ def assert_same(found, expected):
         assert list(found) == list(expected)
         for name in expected:
             assert_same(found[name], expected[name])
+    elif isinstance(expected, tuple):
+        for mine, theirs in zip(found, expected, strict=True):
+            assert_same(mine, theirs)
     elif isinstance(expected, pd.DataFrame):
         pd.testing.assert_frame_equal(found, expected, check_exact=True)
     elif isinstance(expected, pd.Index):

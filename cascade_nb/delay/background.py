@@ -57,8 +57,8 @@ def in_ticks(data: Cascades, tick: float) -> Cascades:
     time, start, window = (np.round(values / tick) for values in (data.time, data.start, data.window))
     return replace(data, time=np.maximum(time, data.time > 0), start=start, window=window, discrete=True)
 
-# %% ../../nbs/delay/background.ipynb #5150a876
-def ranges(first: Offsets, last: Offsets) -> tuple[Offsets, Offsets]:
+# %% ../../nbs/delay/background.ipynb #fc50b44a
+def ranges(first: Offsets | Codes, last: Offsets | Codes) -> tuple[Offsets, Offsets]:
     """Every whole number of the ranges first[i]:last[i], beside its i."""
     sizes = last - first
     owner = np.repeat(np.arange(len(first)), sizes)
@@ -243,7 +243,7 @@ class Load(NamedTuple):
     rest: Floats  # integrated from where its node stops being at risk to the end of its cell
     rate: Floats  # at each event
 
-# %% ../../nbs/delay/background.ipynb #43f6911e
+# %% ../../nbs/delay/background.ipynb #d27211e1
 @dataclass(frozen=True)
 class Layout:
     """Cells, cut further into intervals that hold no event, with the features of the intervals and the events."""
@@ -274,8 +274,8 @@ class Layout:
         during = features(design, beats, cascade, begin, end, np.full(len(marks), -1))
         at_events = features(design, beats, home, time, time, events)
         weight = np.ones(len(kind)) if weight is None else weight[cells.cascade]
-        kind, first, last = (codes.astype(np.int32) for codes in (kind, first, last))
-        return cls(cells, kinds, design.levels(kinds), kind, weight, offsets, stop, first, last, during, at_events)
+        code, low, high = (codes.astype(np.int32) for codes in (kind, first, last))
+        return cls(cells, kinds, design.levels(kinds), code, weight, offsets, stop, low, high, during, at_events)
 
     def load(self, response: Floats) -> Load:
         """The intensities that these responses give. They are indexed by channel, rank and bin."""

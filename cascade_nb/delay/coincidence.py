@@ -121,7 +121,7 @@ def sets_in(space: Floats) -> NDArray[np.bool_]:
         inside = fitted > midpoint(fitted, inside)
     return np.unique(inside, axis=1)
 
-# %% ../../nbs/delay/coincidence.ipynb #3b70803e
+# %% ../../nbs/delay/coincidence.ipynb #688246cb
 MOST_COMPARED, FEWEST_EVENTS = 600, 10
 
 
@@ -156,14 +156,14 @@ def revised_groups(sample: Sample, background: BackgroundFit) -> Any:
     """The groups, with those of the sample as members whose events answer to them."""
     members, nodes = background.habits.design.members.tolil(), background.nodes
     columns = slice(2, 2 + members.shape[1])
-    count, exposure = nodes.tallies.count[:, columns], nodes.tallies.exposure[:, columns]
+    count, exposure = nodes.tallies.events[:, columns], nodes.tallies.exposure[:, columns]
     inside = nodes.member[:, columns] > 0
     usual = ((count * inside).sum(axis=0) + 1) / ((exposure * inside).sum(axis=0) + 1)
     weight = (count + inside) / (exposure * usual + 1)
     members[sample.targets] = weight > FAINT_MEMBER
     return sizeable(members.tocsr())
 
-# %% ../../nbs/delay/coincidence.ipynb #f7f5b885
+# %% ../../nbs/delay/coincidence.ipynb #fb4b7881
 NEGLIGIBLE = 0.05  # a share of the events
 DENSE = 0.15  # a share of a group's pairs
 
@@ -175,7 +175,7 @@ def worth_trying(fit: Fit, members: Any) -> Offsets:
     linked = np.flatnonzero(edges.found[LINKED] > 0)
     within = members[edges.source[linked]].multiply(members[edges.target[linked]]).sum(axis=0)
     events, unexplained = (
-        totals(nodes.owner, x, len(nodes.rates)) @ inside for x in (nodes.caused, nodes.share.sum(axis=1))
+        totals(nodes.owner, x, len(nodes.rates)) @ inside for x in (1.0 * nodes.caused, nodes.share.sum(axis=1))
     )
     dense = within > DENSE * inside.sum(axis=0) * (members.sum(axis=0) - 1)
     return np.flatnonzero(dense | (unexplained > NEGLIGIBLE * events))
@@ -199,7 +199,7 @@ def redesign(fit: Fit, design: Design, rounds: int) -> None:
     fit.background.learn(fit.edges.hazard, GROUP_ROUNDS)
     fit.settle(rounds)
 
-# %% ../../nbs/delay/coincidence.ipynb #4ace829f
+# %% ../../nbs/delay/coincidence.ipynb #b78db23a
 def compete(
     sample: Sample, design: Design, scales: tuple[Scale, ...], rounds: int, unlimited: Sample | None = None
 ) -> tuple[Fit, Any]:
@@ -219,7 +219,9 @@ def compete(
     members, nodes, score = members[:, worth_trying(plain, members)], plain.background.nodes, plain.score()
     habitual = nodes.caused @ (habits.score(0 * nodes.hazard) > score + CLEAR_GAIN)[nodes.owner]
     scales = supported_scales(habits)
-    if not members.shape[1] and not (scales and max(habitual, nodes.share.sum()) > NEGLIGIBLE * nodes.caused.sum()):
+    room = max(habitual, nodes.share.sum()) > NEGLIGIBLE * nodes.caused.sum()
+    crowded = plain.edges.chance.sum() > DENSE * len(sample.targets) * (sample.data.n_nodes - 1)
+    if not (members.shape[1] or (scales and room) or crowded):  # A richer background would have nothing to claim.
         return plain, members
     rich = background_first(sample, design._replace(members=members, scales=scales), influence, rounds // 2)
     members = revised_groups(sample, rich.background)
@@ -229,7 +231,7 @@ def compete(
         redesign(rich, design._replace(members=members[:, np.flatnonzero(better)], scales=scales), rounds // 2)
     return rich if rich.score().sum() > score.sum() else plain, members
 
-# %% ../../nbs/delay/coincidence.ipynb #e4301119
+# %% ../../nbs/delay/coincidence.ipynb #f3744a0b
 def distinct_groups(fit: Fit) -> NDArray[np.bool_]:
     """Whether each group tells clearly more about its members' events than habit or the crowd would in its place."""
     nodes, members = fit.background.nodes, fit.background.habits.design.members
@@ -239,10 +241,10 @@ def distinct_groups(fit: Fit) -> NDArray[np.bool_]:
     for channel in ([0], [1]):
         stand_in = parts[:, channel] * (spent[:, 2:] / (spent[:, channel] + TINY))[nodes.owner]
         lost = np.minimum(lost, nodes.caused @ np.log(hazard / (others + stand_in)))
-    events = totals(nodes.owner, nodes.caused, len(nodes.rates)) @ members[fit.sample.targets].astype(float)
+    events = totals(nodes.owner, 1.0 * nodes.caused, len(nodes.rates)) @ members[fit.sample.targets].astype(float)
     return np.asarray(lost > NEGLIGIBLE * events)
 
-# %% ../../nbs/delay/coincidence.ipynb #16e122e9
+# %% ../../nbs/delay/coincidence.ipynb #ffc89bb7
 class Order(NamedTuple):
     """A group whose members react in a fixed order."""
 
@@ -255,7 +257,7 @@ def spreads(data: Cascades, inside: NDArray[np.bool_]) -> tuple[float, float]:
     events = np.flatnonzero(inside[data.node])
     cascade, node, age = data.cascade[events], data.node[events], data.time[events]
     others, before = np.bincount(cascade)[cascade] - 1, np.arange(len(cascade)) - np.searchsorted(cascade, cascade)
-    by_order = (totals(node, before, len(inside)) + 1) / (totals(node, others, len(inside)) + 2)
+    by_order = (np.bincount(node, before, len(inside)) + 1) / (np.bincount(node, others, len(inside)) + 2)
     younger = np.searchsorted(np.sort(age), age) / len(age)
     by_age = (totals(node, younger, len(inside)) + 1) / (np.bincount(node, minlength=len(inside)) + 2)
     return float(by_order[inside].std()), float(by_age[inside].std())

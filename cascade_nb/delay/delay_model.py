@@ -5,7 +5,7 @@ __all__ = ['MOST_PRODUCTS', 'MOST_RANKS', 'OutEdges', 'follow_edges', 'DelayHaza
            'event_hazards', 'over_speeds', 'Crowd', 'spark', 'intensity', 'run_cascades', 'crowd_of', 'simulate_like',
            'hazard_at', 'DelayModel', 'from_format_1']
 
-# %% ../../nbs/delay/delay_model.ipynb #e1266683
+# %% ../../nbs/delay/delay_model.ipynb #84f29001
 import heapq
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,7 +21,7 @@ from ..core.fading import check_size, delay_at, doubled
 from ..core.prior import totals
 from ..core.workers import kernel
 from .background import Cells, Design, Layout, Scale, batches, features, in_ticks, pulses, ranges
-from .pairs import bin_of
+from .pairs import bin_of, plain_arrays
 
 # %% ../../nbs/delay/delay_model.ipynb #75a67237
 class OutEdges(NamedTuple):
@@ -119,7 +119,7 @@ class DelayHazard:
         everyone, sampled = (self.rates[rows, :n_channels].sum(axis=0, dtype=float) for rows in (slice(None), nodes))
         return np.asarray(total * everyone / sampled)
 
-# %% ../../nbs/delay/delay_model.ipynb #27ca374a
+# %% ../../nbs/delay/delay_model.ipynb #0c0b5a6a
 class EventHazards(NamedTuple):
     """All that the likelihood needs. The first three have a value for each event that is not a seed."""
 
@@ -144,8 +144,8 @@ def batch_hazards(model: DelayHazard, data: Cascades) -> tuple[Floats, Floats]:
 
 def event_hazards(model: DelayHazard, data: Cascades) -> EventHazards:
     """Hazards at the events and exposure of the cascades, which must be on the model's clock."""
-    arrays = (np.require(values, requirements="WC") for values in (data.offsets, data.node, data.time, data.window))
-    from_edges, exposure = follow_edges(*arrays, model.out_edges)
+    offsets, node, time, window = plain_arrays(data.offsets, data.node, data.time, data.window)
+    from_edges, exposure = follow_edges(offsets, node, time, window, model.out_edges)
     parts = [batch_hazards(model, data.take(batch)) for batch in batches(data, model.design)]
     background, endured = (np.concatenate(column) for column in zip(*parts, strict=True))
     if model.tick:  # The step in which a node activates is not one that it endured.
@@ -305,7 +305,7 @@ def simulate_like(model: DelayHazard, like: Cascades, rng: np.random.Generator) 
     offsets = np.r_[0, np.cumsum(sizes)]
     return replace(like, offsets=offsets, node=node[order].astype(np.int32), time=time[order], notes=())
 
-# %% ../../nbs/delay/delay_model.ipynb #29c8465d
+# %% ../../nbs/delay/delay_model.ipynb #b2c0322c
 def hazard_at(model: DelayHazard, data: Cascades, now: float) -> Floats:
     """Each node's hazard at this age of a single cascade, and 0 for nodes that are active."""
     design, edges, moment = model.design, model.out_edges, np.array([now])
@@ -356,7 +356,7 @@ class DelayModel(DelayHazard):
         """The model on one network, drawn from the probabilities of the edges."""
         kept = rng.random(len(self.source)) < self.probability
         edges = self.source[kept], self.target[kept], np.ones(kept.sum()), self.strength[kept] / self.probability[kept]
-        fields = dict(zip(("source", "target", "probability", "strength"), edges, strict=True))
+        fields: dict[str, Any] = dict(zip(("source", "target", "probability", "strength"), edges, strict=True))
         return replace(self, **fields, kernel=self.kernel[kept])
 
 # %% ../../nbs/delay/delay_model.ipynb #40066f9a

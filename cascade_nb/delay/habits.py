@@ -66,11 +66,11 @@ def first_habits(data: Cascades, design: Design, layout: Layout, n_caused: float
     mean[0, 2:n_channels] = OUTSIDER
     return Habits(design, response, mean, np.r_[np.full(2 * n_channels, 2.0), np.full(2 * len(design.scales), 5.0)])
 
-# %% ../../nbs/delay/habits.ipynb #168082a0
+# %% ../../nbs/delay/habits.ipynb #36d5b752
 class Tallies(NamedTuple):
     """What a round finds. The first three are shaped like the rates, and the rest have a column for each channel."""
 
-    count: Floats
+    events: Floats
     variance: Floats  # of the count, since an event's cause is not certain
     exposure: Floats
     parts: Floats  # the hazard at each event, as judged from the node's other events
@@ -167,7 +167,7 @@ def used_part(hazard: Floats) -> Floats:
     hazard = np.maximum(hazard, 1e-4)
     return np.asarray(1 + 1 / np.expm1(-hazard) + 1 / hazard)
 
-# %% ../../nbs/delay/habits.ipynb #637beb98
+# %% ../../nbs/delay/habits.ipynb #0dbb72cd
 TINY = 1e-100  # No hazard is exactly 0.
 
 
@@ -197,7 +197,8 @@ class NodeFit:
             self.used = self.caused * used_part(hazard)
         self.mean, self.rates = habits.mean[self.member, self.columns], self.rates.copy()
         by_cell = np.zeros_like(load.everywhere), np.zeros((len(load.kind) * learning, n_channels))
-        self.tallies = Tallies(*np.zeros((3, *self.rates.shape)), *np.zeros((2, *self.share.shape)), *by_cell)
+        (count, variance, exposure), (parts, usual) = np.zeros((3, *self.rates.shape)), np.zeros((2, *self.share.shape))
+        self.tallies = Tallies(count, variance, exposure, parts, usual, *by_cell)
         priors = self.mean, habits.shape[self.population]
         fit_nodes(load, self.offsets, self.events, self.share, self.used, *priors, self.rates, self.tallies)
         self.hazard = self.tallies.parts.sum(axis=1) + TINY
@@ -239,11 +240,11 @@ def refit_priors(habits: Habits, fit: NodeFit) -> Habits:
     mean[:, n_channels:] *= (((trust * count).sum(axis=0) + TREND_PULL) / foreseen)[n_channels:] ** TREND_STEP
     return habits._replace(mean=mean, shape=shape.clip(*SHAPES))
 
-# %% ../../nbs/delay/habits.ipynb #69794bab
+# %% ../../nbs/delay/habits.ipynb #6cf6b296
 def scale_gains(habits: Habits, fit: NodeFit, own: bool = False) -> Floats:
     """For each scale, the log Bayes factor of its factors against one rate, or with `own` one rate for each level."""
     n_channels, size = len(habits.response), 2 * len(habits.design.scales)
-    count, exposure, mean = (table[:, n_channels:] for table in (fit.tallies.count, fit.tallies.exposure, fit.mean))
+    count, exposure, mean = (table[:, n_channels:] for table in (fit.tallies.events, fit.tallies.exposure, fit.mean))
     population = fit.population[0, n_channels:] - 2 * n_channels
     shape, seen = habits.shape[2 * n_channels + population], count.sum(axis=0)
     pool = np.arange(len(seen)) if own else population

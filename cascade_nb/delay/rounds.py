@@ -102,7 +102,7 @@ class Sample:
         activity = np.diff(self.index.node_offsets).astype(float)
         return EdgePrior(source, target, self.data.n_nodes, **known, activity=activity, seed=self.seed)
 
-# %% ../../nbs/delay/rounds.ipynb #a809a1c9
+# %% ../../nbs/delay/rounds.ipynb #bca3ce68
 RANK_RATIO = 1.5  # Between the ranks that a channel remembers.
 
 
@@ -122,7 +122,8 @@ class BackgroundFit:
         """Start with a flat background that accounts for this share of the events."""
         data, caused = sample.data, sample.data.time > 0
         self.layout = Layout.of(data, design, sample.events, sample.weight)
-        self.habits: Habits = first_habits(data, design, self.layout, share * (caused @ sample.weight[data.cascade]))
+        n_caused = float(caused @ sample.weight[data.cascade])
+        self.habits: Habits = first_habits(data, design, self.layout, share * n_caused)
         offsets = np.r_[0, np.cumsum(np.diff(sample.index.node_offsets)[sample.targets])]
         load, self.optimism = self.layout.load(self.habits.response), np.zeros(design.shape[0])
         self.nodes = NodeFit(
@@ -140,14 +141,14 @@ class BackgroundFit:
     def score(self, from_edges: Floats) -> Floats:
         """For each target, the log likelihood of its events, each as judged from all the others."""
         nodes, n_channels = self.nodes, len(self.optimism)
-        hazard, count = nodes.hazard + from_edges, nodes.tallies.count[:, :n_channels]
+        hazard, count = nodes.hazard + from_edges, nodes.tallies.events[:, :n_channels]
         gain = np.log(-np.expm1(-hazard)) + nodes.used * hazard if self.habits.design.step else np.log(hazard)
         # At a fitted strength, the hazard that an edge has spent equals the number of events credited to it.
         gain = totals(nodes.owner, nodes.caused * (gain - from_edges / hazard), len(count))
         spent = (nodes.rates * nodes.tallies.exposure)[:, :n_channels].sum(axis=1)
         return np.asarray(gain - spent - count / (count.sum(axis=0) + 1e-9) @ self.optimism)
 
-# %% ../../nbs/delay/rounds.ipynb #c6b0b4a7
+# %% ../../nbs/delay/rounds.ipynb #ac713288
 DOUBT = 0.25  # Where it matters to one pair, the background may be off by about a quarter.
 HOPELESS = -40.0  # log odds under the shared kernel, from which no other kernel rescues a pair
 PIECE = 100_000  # pairs and encounters that one thread sweeps at a time
@@ -200,7 +201,9 @@ class EdgeFit:
             prior, self.bridged, nodes.hazard, nodes.used, doubt, self.reverse_odds, self.order, floor, gate
         )
         state = influence, setting, self.hazard, self.messages, self.found
-        sums = workers.map(lambda pairs, piece: sweep(pairs, *piece, *state), self.pairs, self.pieces, "Weighing edges")
+        sums = workers.map(
+            lambda pairs, at: sweep(pairs, at[0], at[1], *state), self.pairs, self.pieces, "Weighing edges"
+        )
         self.log_odds = prior + self.found[EVIDENCE]
         return [sum(column) for column in zip(*sums, strict=True)]
 
@@ -216,7 +219,8 @@ class EdgeFit:
         some = np.flatnonzero(share < 1)
         change = np.log(share[some]) - np.logaddexp(0, np.log1p(-share[some]) + self.log_odds[some])
         self.log_odds[some] += change
-        self.found[np.ix_([EVIDENCE, ALONE], some)] += change
+        self.found[EVIDENCE, some] += change
+        self.found[ALONE, some] += change
 
     def split_ties(self, background: Floats) -> Floats:
         """Return the chance of an edge either way, and halve it between the two where only ties support it."""
@@ -230,7 +234,9 @@ class EdgeFit:
         ordered = totals(np.repeat(np.arange(len(chance)), np.diff(pairs.offsets)), credit, len(chance))
         unknown = np.exp(-ordered - pick(ordered, reverse, np.inf))
         some = np.flatnonzero((unknown > 1e-3) & (either > 1e-3))
-        self.log_odds[some] = logit((chance + unknown * (either / 2 - chance))[some])
+        self.log_odds[some] = (
+            logit((chance + unknown * (either / 2 - chance))[some]) - 1e-9
+        )  # An even split is not listed.
         return np.asarray(np.maximum(either, self.chance))
 
     def direct_messages(self) -> Floats:
@@ -270,7 +276,7 @@ TOLERANCE = 0.01  # A fit has settled when its probabilities move by less than t
 OWN_FROM = 2  # the round in which edges first try kernels of their own
 RECHECK = 5  # Faint pairs are weighed again once in this many rounds.
 
-# %% ../../nbs/delay/rounds.ipynb #d80fb056
+# %% ../../nbs/delay/rounds.ipynb #500e97f9
 class Fit:
     """Edges and a background, which compete for the events of a sample."""
 
@@ -368,7 +374,7 @@ class Fit:
     def score(self) -> Floats:
         """For each target, the log likelihood of its events, less the cost of its links."""
         ends, links = self.edges.pairs.ends, np.r_[0, np.cumsum(expit(self.edges.found[LINKED].astype(float)))]
-        return self.background.score(self.edges.hazard) - LINK_COST * np.diff(links[ends])
+        return np.asarray(self.background.score(self.edges.hazard) - LINK_COST * np.diff(links[ends]))
 
 # %% ../../nbs/delay/rounds.ipynb #37b83ea7
 FIRST_SHARE = 0.1  # of the events, left to the background while the edges find their scale
