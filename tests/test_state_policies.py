@@ -14,5 +14,5 @@ def test_the_study_reaches_its_conclusions_and_matches_the_stored_results(shared
     shutil.copy(NBS / "guide" / chapter.name, chapter)
     run(chapter)
 
-    fresh, stored = (pd.read_csv(folder / "results/state_policies/edges.csv") for folder in (tmp_path, NBS / "guide"))
-    assert len(fresh.merge(stored, on=["source", "target"])) >= 0.9 * max(len(fresh), len(stored))
+    fresh, stored = (pd.read_csv(folder / "results/state_policies/groups.csv") for folder in (tmp_path, NBS / "guide"))
+    assert len(fresh.merge(stored, on=["node", "group"])) >= 0.9 * max(len(fresh), len(stored))
