@@ -255,7 +255,7 @@ def fit_absence(timeline: Timeline, dynamics: Dynamics, sets: Sets) -> float:
     fits = [doubted @ np.log(q + (1 - q) * stayed) + weight[firing > 0].sum() * np.log1p(-q) for q in ABSENCES]
     return float(ABSENCES[np.argmax(fits)]) if max(fits) > fits[0] + LEAST_EVIDENCE else 0.0
 
-# %% ../../nbs/joint/dynamics.ipynb #1cf662bc
+# %% ../../nbs/joint/dynamics.ipynb #41ea6bf3
 def fit_paces(timeline: Timeline, dynamics: Dynamics, sums: Tally) -> Dynamics:
     """One update of each kind of pace in turn."""
     paces = {"node": shrink(sums.by_node[:, 0], sums.by_node[:, 1] / dynamics.paces["node"].pace)}
@@ -277,8 +277,9 @@ def fit_dynamics(
     timeline: Timeline, dynamics: Dynamics, sets: Sets, *, learn_f: bool = True, wary: bool = False
 ) -> Dynamics:
     """Fit f and the paces to a network by turns. If `wary`, allow paces only when nodes or cascades differ a lot."""
-    dynamics = dynamics._replace(absent=fit_absence(timeline, dynamics, sets))
-    for _ in range(TURNS):
+    for turn in range(TURNS):
+        if not turn or dynamics.absent:
+            dynamics = dynamics._replace(absent=fit_absence(timeline, dynamics, sets))
         if learn_f:
             dynamics = dynamics._replace(chance=fit_response(tally(timeline, dynamics, sets).by_pressure))
         before, dynamics = dynamics.paces, fit_paces(timeline, dynamics, tally(timeline, dynamics, sets))

@@ -333,7 +333,7 @@ def likeliest_edges(fit: Fit, n_edges: int | None) -> tuple[Ints, Ints]:
     )
     return source[chosen], target[chosen]
 
-# %% ../../nbs/joint/fit.ipynb #bfbadda5
+# %% ../../nbs/joint/fit.ipynb #c0a610d3
 MANY_NODES = 400  # Beyond this, the work for each target shrinks with their number,
 LEAST_WORK = 0.2  # down to this share.
 
@@ -389,6 +389,7 @@ def joint(
         0,
         response is None,
         density,
+        not targets,
     )
     sets, apart = pack(dict.fromkeys(range(n), (NOBODY,))), np.zeros(n)
     if targets:
