@@ -84,7 +84,7 @@ def best_of_block(
         chosen[tied[np.argpartition(lots(source[tied], codes[row[tied]], seed), -surplus)[-surplus:]]] = False
     return source[chosen].astype(np.int32), codes[row[chosen]], score[chosen].astype(np.float64)
 
-# %% ../../nbs/core/result.ipynb #8ff6ddc5
+# %% ../../nbs/core/result.ipynb #efee057f
 @runtime_checkable
 class Model(Protocol):
     """A model of cascades, or of the recordings of a stream, over the nodes of the data that it was fitted to."""
@@ -112,6 +112,9 @@ class Model(Protocol):
 
     def spontaneous_share(self, data: Cascades) -> float:
         """The expected share of events, seeds aside, that no edge caused."""
+
+    def drawn(self, rng: np.random.Generator) -> "Model":
+        """The model on one network, drawn from the posterior."""
 
 # %% ../../nbs/core/result.ipynb #6ffe6b55
 CALIBRATED = ("joint", "delay")

@@ -3,9 +3,8 @@
 # %% auto #0
 __all__ = ['KEPT', 'Rehearsal', 'pair_codes', 'stability', 'data_needed']
 
-# %% ../../nbs/trust/data_needed.ipynb #5bcd879c
+# %% ../../nbs/trust/data_needed.ipynb #1f12a966
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from ..core.accuracy import score
 from ..core.cascades import Cascades
 from ..core.errors import InputError, whole_number
 from ..core.fading import Fading
-from ..core.result import Model, Result
+from ..core.result import Result
 from ..core.simulate import simulate
 from ..core.workers import Workers
 from ..files.networks import read_network
@@ -108,17 +107,7 @@ def _from_proposal(network: Any, response: Any, horizon: float | None, quick: bo
 
     return rehearse
 
-# %% ../../nbs/trust/data_needed.ipynb #f8d9b290
-def _drawn(result: Result, model: Model, rng: np.random.Generator) -> Model:
-    """The fitted model, on one network drawn from the posterior."""
-    if hasattr(model, "drawn"):
-        return model.drawn(rng)
-    kept = np.flatnonzero(rng.random(len(result.score)) < np.asarray(result.probability))
-    kept = kept[np.argsort(result.source[kept], kind="stable")]
-    source, target, strength = result.source[kept], result.target[kept], result.columns["strength"][kept]
-    return replace(model, source=source, target=target, probability=np.ones(len(kept)), strength=strength)
-
-
+# %% ../../nbs/trust/data_needed.ipynb #a6dd706b
 def _from_pilot(result: Result, data: Cascades, quick: bool, n_jobs: int | None) -> Rehearsal:
     model = model_of(result, "A rehearsal from a result")
     if not len(result.edges()):
@@ -126,7 +115,7 @@ def _from_pilot(result: Result, data: Cascades, quick: bool, n_jobs: int | None)
 
     def rehearse(count: int, seed: int) -> float:
         rng = np.random.default_rng(seed)
-        world = _drawn(result, model, rng)
+        world = model.drawn(rng)
         truth = pd.DataFrame({"source": result.nodes[world.source], "target": result.nodes[world.target]})
         if truth.empty:
             return 0.0

@@ -38,7 +38,7 @@ def data_warnings(data: Cascades) -> list[str]:
         return [f"Too few cascades for most nodes: {seldom}. {advice}"]
     return []
 
-# %% ../../nbs/trust/verdict.ipynb #b5d2e1c2
+# %% ../../nbs/trust/verdict.ipynb #74fe79b9
 SURE_DIRECTION = 0.8
 
 
@@ -67,8 +67,10 @@ def explained_shares(result: Result, data: Cascades) -> dict[str, float]:
 def fit_warnings(result: Result, data: Cascades, has_edges: bool, misfits: Sequence[str]) -> list[str]:
     """What the fitted model says against itself."""
     found = []
-    if has_edges and not data.repeats and (share := 1 - explained_shares(result, data).get("edges", 1)) > 0.5:
-        found.append(f"Most activations are spontaneous: the model puts {share:.0%} of them down to no edge.")
+    shares = explained_shares(result, data) if has_edges and not data.repeats else {}
+    if (share := 1 - shares.get("edges", 1)) > 0.5:
+        kind = "have common causes" if shares.get("groups", 0) + shares.get("crowd", 0) > 0.5 else "are spontaneous"
+        found.append(f"Most activations {kind}: the model puts {share:.0%} of them down to no edge.")
     if misfits:
         found.append(misfit_warning(misfits))
     suspect = data.start.any() if result.model is None else misfits or not has_edges or len(undirected_links(result))
