@@ -2,6 +2,7 @@ import contextlib
 import math
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -28,13 +29,14 @@ def in_this_process(monkeypatch):
 
     def command(bench, line, environment=None):
         with contextlib.chdir(bench.folder), contextlib.suppress(SystemExit):  # --help exits.
-            assert run(line.split()) == 0
+            assert line == "demo" or run(line.split()) == 0  # test_packaging runs the demo.
         return measure.Usage(1.0, 1.0, math.inf, 0, "")
 
     def client(**options):
         return Client(**options | {"processes": False, "protocol": "tcp"}, set_as_default=False)
 
     monkeypatch.setattr("distributed.Client", client)
+    monkeypatch.setattr(measure, "infer", partial(measure.infer, quick=True))
     monkeypatch.setattr(measure, "on_the_toy", lambda job: {"seconds": 1.0, "cpu_seconds": 1.0})
     monkeypatch.setattr(cases, "run_job", run_job)
     monkeypatch.setattr(cases.Bench, "command", command)

@@ -42,12 +42,12 @@ def test_help_loads_no_numerical_library():
 
 
 def test_edges_go_to_standard_output_and_notes_do_not(cli):
-    status, out, err = cli("infer events.csv")
+    status, out, err = cli("infer events.csv --quick")
     edges = pd.read_csv(io.StringIO(out))
     assert status == 0 and list(edges.columns) == ["source", "target", "score", "probability"]
     assert cn.score(edges, cn.datasets.karate())["precision"] > 0.9
     assert "150 cascades" in err and "Chose the joint method" in err
-    status, again, err = cli("infer events.csv --quiet --jobs 1")
+    status, again, err = cli("infer events.csv --method joint --quick --quiet --jobs 1")
     assert (status, again) == (0, out) and err == ""
 
 
@@ -61,7 +61,7 @@ def test_score_and_simulate_read_what_infer_writes(cli, name):
 
 
 def test_cuts_stored_result_and_report(cli):
-    status, out, _ = cli("infer events.csv --fdr 0.01 --save whole.cnb --report page.html")
+    status, out, _ = cli("infer events.csv --method joint --quick --fdr 0.01 --save whole.cnb --report page.html")
     assert status == 0 and len(out.splitlines()) - 1 == len(cn.load("whole.cnb").edges(fdr=0.01))
     assert "<table" in Path("page.html").read_text(encoding="utf-8")
     assert json.loads(cli("score whole.cnb karate --json")[1])["accuracy"] > 0.9
@@ -72,9 +72,10 @@ def test_knowledge_from_files(cli):
     status, out, _ = cli("infer events.csv --method theoretical --response threshold --in-degrees degrees.txt")
     assert status == 0 and len(out.splitlines()) == 1 + 156
     Path("allowed.csv").write_text("source,target\n0,11\n30,11\n")
-    assert [line.split(",")[:2] for line in cli("infer events.csv --candidates allowed.csv")[1].split()][1:] == [
-        ["0", "11"]
-    ]
+    assert [
+        line.split(",")[:2]
+        for line in cli("infer events.csv --method joint --quick --candidates allowed.csv")[1].split()
+    ][1:] == [["0", "11"]]
 
 
 def test_simulated_timestamps_go_to_the_delay_method(cli):
@@ -217,7 +218,8 @@ def test_ctrl_c_leaves_no_file(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "options", ["--method heuristic --top 100", "--method bootstrap --response linear --n-edges 100", "--top 100"]
+    "options",
+    ["--method heuristic --top 100", "--method bootstrap --response linear --n-edges 100", "--top 100 --quick"],
 )
 def test_state_policies(cli, shared, options):
     status, out, _ = cli(f"infer {shared / 'data/cascades/spid_policies.csv'} {options}")

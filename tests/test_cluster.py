@@ -11,11 +11,13 @@ import networkx as nx
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
-from methods import each_method, infer
+from methods import METHODS, infer, stream
 
 import cascade_nb as cn
 from cascade_nb.core import workers as module
 from cascade_nb.core.workers import Workers
+from cascade_nb.delay.scale import Budget
+from cascade_nb.experiments.benchmark import outbreaks
 from cascade_nb.views.cli import run
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -51,12 +53,19 @@ class Crash(WorkerPlugin):
 
 
 @pytest.mark.filterwarnings("ignore::cascade_nb.CascadeWarning")
-@each_method
-def test_same_result_as_on_one_machine(method, client):
-    data, degrees = experiment(20 if method in ("auto", "joint", "delay") else 300)  # Enough for several blocks.
+@pytest.mark.parametrize("method", [*METHODS, "stream"])
+def test_same_result_as_on_one_machine(method, client, monkeypatch):
+    data, degrees = experiment(16 if method == "joint" else 300)  # Enough for several blocks.
+    if method == "delay":  # Only data beyond its budget goes to the cluster.
+        monkeypatch.setattr("cascade_nb.delay.fit.QUICK_BUDGET", Budget(encounters=40_000, rounds=3))
+        monkeypatch.setattr("cascade_nb.delay.scale.RUN", 20_000)
+        data = cn.read(outbreaks(300)[0])
+    if method == "stream":
+        data, method = stream(), "auto"
+    before = client.cluster.scheduler.n_tasks
     alone, shared = (infer(data, method, degrees, quick=True, client=one).edges(top=300) for one in (None, client))
     pd.testing.assert_frame_equal(shared, alone, check_exact=True)
-    assert held(client) == []
+    assert client.cluster.scheduler.n_tasks > before and held(client) == []
 
 
 def held(client):
@@ -141,7 +150,7 @@ def test_scheduler_flag(client, tmp_path, capsys):
 
 @pytest.mark.filterwarnings("ignore::cascade_nb.CascadeWarning")
 def test_same_result_if_a_worker_is_lost(client, tmp_path):
-    data, _ = experiment(20)
+    data, _ = experiment(12)
     client.register_plugin(Crash(tmp_path / "crashed"), name="crash")
     survived = cn.infer(data, "joint", quick=True, client=client).edges(top=300)
     client.unregister_worker_plugin("crash")
