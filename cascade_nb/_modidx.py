@@ -789,6 +789,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                'cascade_nb/delay/stream_evidence.py'),
                                                   'cascade_nb.delay.stream_evidence.clumping': ( 'delay/stream_evidence.html#clumping',
                                                                                                  'cascade_nb/delay/stream_evidence.py'),
+                                                  'cascade_nb.delay.stream_evidence.dispersion': ( 'delay/stream_evidence.html#dispersion',
+                                                                                                   'cascade_nb/delay/stream_evidence.py'),
                                                   'cascade_nb.delay.stream_evidence.echo_test': ( 'delay/stream_evidence.html#echo_test',
                                                                                                   'cascade_nb/delay/stream_evidence.py'),
                                                   'cascade_nb.delay.stream_evidence.gain_below': ( 'delay/stream_evidence.html#gain_below',

@@ -81,6 +81,15 @@ def bursting(rng, n_nodes, length):
     return spread(rng, steady(rng, n_nodes, length, 0.2), loops, 0.8, lambda _, count: rng.exponential(0.02, count))
 
 
+def storms(rng, n_nodes, length):
+    """Each node has a few storms of its own, of very different sizes and lengths."""
+
+    def storm():
+        return rng.uniform(0, length) + rng.random(int(10 ** rng.uniform(0.5, 2.5))) * 10 ** rng.uniform(-1, 1)
+
+    return [np.concatenate([times, *(storm() for _ in range(6))]) for times in steady(rng, n_nodes, length, 0.05)]
+
+
 NO_EDGES = {
     "steady": steady,
     "slow bursts": lambda rng, n, length: bursts(rng, n, length, [range(n)], 2.0, size=15),
@@ -98,6 +107,7 @@ NO_EDGES = {
     "gaps": gaps,
     "regular": regular,
     "bursting": bursting,
+    "storms": storms,
 }
 
 

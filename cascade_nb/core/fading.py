@@ -61,18 +61,15 @@ def arrivals(summed_rate: Floats, mass: float, rng: np.random.Generator) -> tupl
             levels[found], found = level, found + 1
     return nodes[:found], levels[:found]
 
-# %% ../../nbs/core/fading.ipynb #a53a7a9c
+# %% ../../nbs/core/fading.ipynb #087deddf
 class Contagion(NamedTuple):
-    """How one activation leads to others: along edges, and weakly to everyone as part of the crowd."""
+    """How one activation leads to others along edges."""
 
     offsets: Offsets  # the edges out of node i are offsets[i]:offsets[i + 1]
     target: Offsets
     strength: Floats
     knots: Floats
     mass: Floats  # the kernel's integral up to each knot
-    summed_rate: Floats  # running sum, from 0, of the rates at which the nodes feel the crowd
-    crowd_knots: Floats
-    crowd_mass: Floats
 
 
 class Sparks(NamedTuple):
@@ -82,13 +79,13 @@ class Sparks(NamedTuple):
     node: Offsets
     time: Floats
 
-# %% ../../nbs/core/fading.ipynb #fc044b29
+# %% ../../nbs/core/fading.ipynb #79e316bd
 @kernel
 def spread(
-    contagion: Contagion, sparks: Sparks, speed: Floats, window: Floats, discrete: bool, rng: np.random.Generator
+    contagion: Contagion, sparks: Sparks, window: Floats, discrete: bool, rng: np.random.Generator
 ) -> tuple[Offsets, Offsets, Floats]:
     """The size of each cascade, and the nodes and times of all events. Stops after some 200,000 events."""
-    offsets, target, strength, knots, mass, summed_rate, crowd_knots, crowd_mass = contagion
+    offsets, target, strength, knots, mass = contagion
     sizes, nodes, times = np.zeros(len(window), np.int64), np.empty(0, np.int64), np.empty(0)
     done, count = np.full(len(offsets), -1), 0
     for c in range(len(window)):
@@ -108,24 +105,20 @@ def spread(
             count, sizes[c] = count + 1, sizes[c] + 1
             for edge in range(offsets[node], offsets[node + 1]):
                 if done[target[edge]] != c and strength[edge] > 0:
-                    delay = delay_at(knots, mass, rng.standard_exponential() / (speed[c] * strength[edge]))
+                    delay = delay_at(knots, mass, rng.standard_exponential() / strength[edge])
                     if delay < np.inf:
                         heapq.heappush(queue, (now + delay, target[edge]))
-            reached, levels = arrivals(summed_rate, speed[c] * crowd_mass[-1], rng)
-            for n in range(len(reached)):
-                if done[reached[n]] != c:
-                    heapq.heappush(queue, (now + delay_at(crowd_knots, crowd_mass, levels[n] / speed[c]), reached[n]))
     return sizes, nodes[:count], times[:count]
 
-# %% ../../nbs/core/fading.ipynb #30f62252
+# %% ../../nbs/core/fading.ipynb #029657e4
 def spread_all(
-    contagion: Contagion, sparks: Sparks, speed: Floats, window: Floats, discrete: bool, rng: np.random.Generator
+    contagion: Contagion, sparks: Sparks, window: Floats, discrete: bool, rng: np.random.Generator
 ) -> tuple[Offsets, Offsets, Floats]:
     """`spread`, batch after batch, so that Ctrl-C is heard and a run that cannot fit is refused early."""
     parts, done, events = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))], 0, 0
     while done < len(window):
         rest = sparks._replace(offsets=sparks.offsets[done:])
-        parts.append(spread(contagion, rest, speed[done:], window[done:], discrete, rng))
+        parts.append(spread(contagion, rest, window[done:], discrete, rng))
         done, events = done + len(parts[-1][0]), events + len(parts[-1][1])
         check_size(events * len(window) / done)
     sizes, nodes, times = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -137,21 +130,14 @@ def check_size(events: float) -> None:
     if events > MAX_EVENTS:
         raise InputError(f"This would make about {events:,.0f} events. Ask for fewer cascades or a shorter horizon.")
 
-# %% ../../nbs/core/fading.ipynb #f2dc41d0
-def draw_sparks(
-    seed_offsets: Offsets,
-    seeds: Offsets,
-    rate: Floats,
-    curves: Iterable[tuple[Floats, Floats]],
-    rng: np.random.Generator,
-) -> Sparks:
-    """Add spontaneous activations to the seeds. A cascade's curve is its integrated background: (times, mass)."""
+# %% ../../nbs/core/fading.ipynb #a661c928
+def draw_sparks(offsets: Offsets, seeds: Offsets, rate: Floats, horizon: float, rng: np.random.Generator) -> Sparks:
+    """Add spontaneous activations, at each node's steady rate, to the seeds."""
     summed_rate, nodes, times = np.r_[0.0, np.cumsum(rate)], [seeds[:0]], [np.zeros(0)]
-    for c, (knots, mass) in enumerate(curves):
-        own = seeds[seed_offsets[c] : seed_offsets[c + 1]]
-        reached, levels = arrivals(summed_rate, mass[-1], rng)
+    for own in np.split(seeds, offsets[1:-1]):
+        reached, moments = arrivals(summed_rate, float(horizon), rng)
         nodes.append(np.concatenate([own, reached]))
-        times.append(np.concatenate([np.zeros(len(own)), np.interp(levels, mass, knots)]))
+        times.append(np.concatenate([np.zeros(len(own)), moments]))
     return Sparks(np.cumsum([len(part) for part in nodes]), np.concatenate(nodes), np.concatenate(times))
 
 # %% ../../nbs/core/fading.ipynb #57c67bfd
@@ -175,7 +161,7 @@ def edge_strengths(graph: Any, network: Network, default: float) -> Floats:
     pairs = zip(network.nodes[network.source], network.nodes[network.target], strict=True)
     return np.array([given.get(pair, default) for pair in pairs], float)
 
-# %% ../../nbs/core/fading.ipynb #ac3eeaa8
+# %% ../../nbs/core/fading.ipynb #ef351f37
 @dataclass(frozen=True)
 class Fading:
     """Influence that fades, for `simulate` to run in place of a response function.
@@ -185,6 +171,17 @@ class Fading:
     exponential). `background` is each node's rate of activating by itself. `steps` rounds times up to whole steps.
     With `repeats` the result is a stream: nodes fire again and again, and each event causes `strength` more along
     each of its node's edges, on average.
+
+    Raises:
+        InputError: If a number is negative or not finite, or `mean_delay` or `shape` is 0.
+
+    Example:
+        >>> import cascade_nb as cn
+        >>> model = cn.Fading(strength=0.5, background=1.0, repeats=True)
+        >>> cn.simulate([("a", "b")], model, 1, horizon=100).repeats
+        True
+
+    Derivation: nbs/core/fading.ipynb
     """
 
     strength: float = 1.0
@@ -213,7 +210,7 @@ class Fading:
         run = run_stream if self.repeats else run_fading
         return run(self, graph, n_cascades, np.inf if horizon is None else horizon, seed_nodes, seed)
 
-# %% ../../nbs/core/fading.ipynb #872e8c73
+# %% ../../nbs/core/fading.ipynb #045ec8fc
 def run_fading(
     model: Fading, graph: Any, n_cascades: int, horizon: float, seed_nodes: Iterable[Hashable] | int | None, seed: int
 ) -> Cascades:
@@ -222,23 +219,20 @@ def run_fading(
         check_number(horizon, "horizon (--horizon)")
         horizon = float(np.floor(horizon) if model.steps else horizon)
     network, rng, (knots, mass) = Network.from_graph(graph), np.random.default_rng(seed), model.kernel()
-    n_nodes, nothing = len(network.nodes), np.zeros(1)
+    n_nodes = len(network.nodes)
     offsets, seeds = choose_seeds(network.nodes, 1 if seed_nodes is None else seed_nodes, n_cascades, rng)
     sparks = Sparks(offsets, seeds, np.zeros(len(seeds)))
     if model.background:
         if horizon == np.inf:
             raise InputError("With a background rate a cascade never dies out. Give a horizon (--horizon).")
         check_size(n_cascades * n_nodes * -np.expm1(-model.background * horizon))
-        curves = [(np.array([0, horizon]), np.array([0, horizon]))] * n_cascades
-        sparks = draw_sparks(offsets, seeds, np.full(n_nodes, model.background), curves, rng)
+        sparks = draw_sparks(offsets, seeds, np.full(n_nodes, model.background), horizon, rng)
     elif not len(seeds):
         raise InputError("With no background rate no cascade can start by itself. Give seed nodes.")
     edges = np.searchsorted(network.source, np.arange(n_nodes + 1)), network.target
-    contagion = Contagion(
-        *edges, edge_strengths(graph, network, model.strength), knots, mass, nothing, nothing, nothing
-    )
-    speed, window = np.ones(n_cascades), np.full(n_cascades, horizon)
-    sizes, node, time = spread_all(contagion, sparks, speed, window, bool(model.steps), rng)
+    contagion = Contagion(*edges, edge_strengths(graph, network, model.strength), knots, mass)
+    window = np.full(n_cascades, horizon)
+    sizes, node, time = spread_all(contagion, sparks, window, bool(model.steps), rng)
     if horizon == np.inf:
         window[:] = time.max() + (np.ceil(knots[-1]) if model.steps else knots[-1])
     cascade, names = np.repeat(np.arange(n_cascades), sizes), pd.RangeIndex(n_cascades)

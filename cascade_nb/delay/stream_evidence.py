@@ -2,12 +2,12 @@
 
 # %% auto #0
 __all__ = ['TINY', 'TOLERANCE', 'RIDGE', 'CLUMP_SAMPLE', 'FLOOR', 'BOX_COST', 'MOST_STEPS', 'MANY_RECORDINGS', 'PAIRS_PER_EVENT',
-           'FEWEST_PAIRS', 'STRONG', 'CUTS', 'ECHOES', 'RHYTHM_SHARE', 'NEW_SOURCES', 'MOST_ROUNDS', 'Tried',
+           'FEWEST_PAIRS', 'STRONG', 'CUTS', 'ECHOES', 'BLOCK', 'RHYTHM_SHARE', 'NEW_SOURCES', 'MOST_ROUNDS', 'Tried',
            'SHORTLIST', 'maximise', 'clumping', 'Setting', 'Regression', 'habit', 'background', 'tally', 'scan',
            'running', 'poisson_gain', 'spans', 'sharp_boxes', 'propose', 'prune', 'beside', 'mirror_test', 'echo_test',
-           'gain_below', 'trough_test', 'Findings', 'add_sources', 'weigh_sources']
+           'dispersion', 'gain_below', 'trough_test', 'Findings', 'add_sources', 'weigh_sources']
 
-# %% ../../nbs/delay/stream_evidence.ipynb #a44133ef
+# %% ../../nbs/delay/stream_evidence.ipynb #4faa58d0
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,18 @@ from scipy.special import expit, rel_entr
 
 from ..core.cascades import Codes, Floats, Offsets
 from ..core.workers import kernel
-from .stream_model import AGE, CALENDAR, PHASE, SINCE, Terms, Timeline, design, ranks, read_clock
+from cascade_nb.delay.stream_model import (
+    AGE,
+    CALENDAR,
+    PHASE,
+    SINCE,
+    Terms,
+    Timeline,
+    design,
+    ranks,
+    read_clock,
+    step_integral,
+)
 
 # %% ../../nbs/delay/stream_evidence.ipynb #175245d4
 TINY = 1e-300  # keeps 0 / 0 at 0
@@ -341,6 +352,25 @@ def echo_test(fit: Regression, source: int) -> float:
         fits.append(maximise(columns, fit.floor, weights)[1])
     return fits[0] - max(fits[1:])
 
+# %% ../../nbs/delay/stream_evidence.ipynb #e090155b
+BLOCK = 4  # in typical delays
+
+
+def dispersion(fit: Regression, source: int) -> float:
+    """By how many times the likelihood overstates the evidence for an edge."""
+    line, mine = fit.line, (fit.terms.sender == source) & (fit.weights > 0)
+    width = BLOCK * np.exp(np.average(np.log(fit.terms.stop[mine]), weights=fit.weights[mine]))
+    mine &= fit.terms.stop <= width
+    credit, edge = fit.weights[mine] @ fit.columns[mine] / fit.hazard(fit.weights), fit.fitted().take(mine)
+    events = line.events[source]
+    (block, passed), left = divmod(line.times[events], width), line.data.window[line.data.cascade[events]]
+    left = left - line.data.time[events] + line.tick / 2
+    inside, whole = (step_integral(edge, upto) * fit.share for upto in (np.minimum(width - passed, left), left))
+    place = np.unique(np.concatenate([fit.moments // width, block, block + 1]), return_inverse=True)[1]
+    excess = np.bincount(place, np.concatenate([credit, -inside, inside - whole]))
+    others = 1 - np.bincount(place[: len(credit)], credit).max() / credit.sum()
+    return float(max(excess @ excess / (credit @ credit), 1) / max(others, 1 / len(credit)))
+
 # %% ../../nbs/delay/stream_evidence.ipynb #43577014
 RHYTHM_SHARE = 1 / 16  # A longer trough could be the low part of a rhythm.
 
@@ -419,7 +449,7 @@ def add_sources(fit: Regression, setting: Setting, possible: Codes) -> tuple[Tri
         found |= dict.fromkeys(possible[wanted].tolist(), (0.0, fit.moments)) | prune(fit)
     return found, total, squares, best
 
-# %% ../../nbs/delay/stream_evidence.ipynb #29faa574
+# %% ../../nbs/delay/stream_evidence.ipynb #7ff5f0d3
 SHORTLIST = 64  # sources of each target go on to the next chapter
 
 
@@ -447,6 +477,8 @@ def weigh_sources(setting: Setting, target: int) -> Findings:
             values = line.senders[node].boxes(fit.moments, knots[:-1], knots[1:])[0] / hazard
             total[k], squares[k] = values.sum(axis=1), (values**2).sum(axis=1)
             direction[k], symmetry[k] = mirror_test(fit, knots, node)
+            overstated = dispersion(fit, node)
+            loss[k], direction[k] = loss[k] / overstated, min(direction[k], direction[k] / overstated)
             echo[k] = echo_test(fit, node) if direction[k] < STRONG else 0.0
         elif node in found:
             loss[k] = min(found[node][0], BOX_COST)

@@ -106,7 +106,7 @@ def netinf(data: Cascades, binary: str | Path, *, n_edges: int, mean_delay: floa
             raise InputError(f"{binary} listed no edges ({usage.last_words}). Check that it is SNAP's NetInf.")
         return PeerRun(netinf_edges(listing.read_text(), data.nodes), usage)
 
-# %% ../../nbs/experiments/peers.ipynb #a7d9bbb9
+# %% ../../nbs/experiments/peers.ipynb #26032e4d
 TICK_PYTHON = "a Python that has tick"
 TICK_SCRIPT = """
 import sys, time
@@ -118,7 +118,7 @@ recording, node, moment, ends = (stream[name] for name in ("recording", "node", 
 n_nodes, used = int(stream["n_nodes"]), np.unique(recording)
 events = [[moment[(recording == r) & (node == j)] for j in range(n_nodes)] for r in used]
 clock, processor = time.perf_counter(), time.process_time()
-fits = [HawkesADM4(decay, n_threads=int(sys.argv[1])) for decay in np.logspace(-1, 1, 5) * len(node) / ends.sum()]
+fits = [HawkesADM4(decay, n_threads=int(sys.argv[1])) for decay in stream["decays"]]
 for fit in fits:
     fit.fit(events, ends[used])
 best = max(fits, key=lambda fit: fit.score())
@@ -126,11 +126,12 @@ np.savez("fit.npz", strength=best.adjacency.T, cost=[time.perf_counter() - clock
 """
 
 
-def tick(data: Cascades, python: str | Path, *, n_edges: int, n_jobs: int = 1) -> PeerRun:
-    """Run tick's HawkesADM4 on a stream, with a search for its decay."""
+def tick(data: Cascades, python: str | Path, *, n_edges: int, n_jobs: int = 1, decay: float | None = None) -> PeerRun:
+    """Run tick's HawkesADM4 on a stream, with a search for its decay unless one is given."""
+    decays = np.logspace(-1, 1, 5) * data.n_events / data.window.sum() if decay is None else np.array([float(decay)])
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        events = {"recording": data.cascade, "node": data.node, "time": data.time.astype(float)}
+        events = {"recording": data.cascade, "node": data.node, "time": data.time.astype(float), "decays": decays}
         np.savez(
             folder / "stream.npz", allow_pickle=False, window=data.window.astype(float), n_nodes=data.n_nodes, **events
         )
