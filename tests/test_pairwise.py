@@ -125,7 +125,7 @@ def test_heuristic_follows_the_events(scattered):
 @pytest.mark.parametrize("method", ["theoretical", "semiempirical"])
 def test_work_that_cannot_fit_is_refused(scattered, method, monkeypatch):
     monkeypatch.setattr(workers, "memory_available", lambda: 4 * 2**30)
-    with pytest.raises(InputError, match=r"needs about 9\.\d GiB.*heuristic or delay"):
+    with pytest.raises(InputError, match=r"needs about 9\.\d+ GiB.*heuristic or delay"):
         cn.infer(scattered, method, response="linear", in_degrees=[2])
 
 

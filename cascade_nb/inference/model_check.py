@@ -211,7 +211,7 @@ def _compare(rows: list[Floats], margin: float = 0) -> ModelCheck:
     curves = pd.DataFrame(columns | {"agrees": near_band(observed[:-1], low[:-1], high[:-1])})
     return ModelCheck(curves, Mismatch(float(observed[-1]), float(low[-1]), float(high[-1])))
 
-# %% ../../nbs/inference/model_check.ipynb #88020c58
+# %% ../../nbs/inference/model_check.ipynb #ed56e68e
 def matching_data(result: Result, data: Any) -> Cascades:
     """Read `data`, and make sure that it is of the kind that `result` came from, with the same nodes."""
     if not isinstance(result, Result):
@@ -259,7 +259,7 @@ def model_check(result: Result, data: Any, *, repeats: int = REPEATS, seed: int 
     Example:
         >>> import cascade_nb as cn
         >>> data = cn.simulate(cn.datasets.karate(), cn.Fading(), 100, seed=0)
-        >>> cn.model_check(cn.infer(data), data).misfits
+        >>> cn.model_check(cn.infer(data, "delay"), data).misfits
         []
 
     Derivation: nbs/inference/model_check.ipynb

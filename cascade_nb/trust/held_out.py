@@ -241,7 +241,7 @@ def later_events(data: Cascades) -> NDArray[np.int64]:
     """The number of events in each cascade, seeds aside."""
     return np.bincount(data.cascade[caused(data)], minlength=data.n_cascades)
 
-# %% ../../nbs/trust/held_out.ipynb #6c800529
+# %% ../../nbs/trust/held_out.ipynb #291ff445
 FEWEST_CASCADES = 5
 FEWEST_TESTED, MOST_TESTED = {"cascade": 40, "block": 10}, 1000
 
@@ -278,7 +278,7 @@ def held_out(
     Example:
         >>> import cascade_nb as cn
         >>> data = cn.simulate(cn.datasets.karate(), cn.Fading(), 200, seed=0)
-        >>> cn.held_out(cn.infer(data), data, quick=True).passed
+        >>> cn.held_out(cn.infer(data, "delay"), data, quick=True).passed
         True
 
     Derivation: nbs/trust/held_out.ipynb

@@ -38,7 +38,7 @@ def data_warnings(data: Cascades) -> list[str]:
         return [f"Too few cascades for most nodes: {seldom}. {advice}"]
     return []
 
-# %% ../../nbs/trust/verdict.ipynb #74fe79b9
+# %% ../../nbs/trust/verdict.ipynb #a13bb8bf
 SURE_DIRECTION = 0.8
 
 
@@ -69,7 +69,7 @@ def fit_warnings(result: Result, data: Cascades, has_edges: bool, misfits: Seque
     found = []
     shares = explained_shares(result, data) if has_edges and not data.repeats else {}
     if (share := 1 - shares.get("edges", 1)) > 0.5:
-        kind = "have common causes" if shares.get("groups", 0) + shares.get("crowd", 0) > 0.5 else "are spontaneous"
+        kind = "have common causes" if shares.get("groups", 0) > 0.5 else "are spontaneous"
         found.append(f"Most activations {kind}: the model puts {share:.0%} of them down to no edge.")
     if misfits:
         found.append(misfit_warning(misfits))
@@ -149,7 +149,7 @@ class Diagnosis:
     def _repr_html_(self) -> str:
         return summary_html("Verdict", [self.verdict, *self.warnings])
 
-# %% ../../nbs/trust/verdict.ipynb #5d07aa96
+# %% ../../nbs/trust/verdict.ipynb #92a53137
 def diagnose(
     result: Result,
     data: Any,
@@ -186,7 +186,7 @@ def diagnose(
     Example:
         >>> import cascade_nb as cn
         >>> data = cn.simulate(cn.datasets.karate(), cn.Fading(), 200, seed=0)
-        >>> cn.diagnose(cn.infer(data), data).status
+        >>> cn.diagnose(cn.infer(data, "delay"), data).status
         'supported'
 
     Derivation: nbs/trust/verdict.ipynb

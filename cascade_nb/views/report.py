@@ -173,7 +173,7 @@ def _with_readable_delays(edges: pd.DataFrame, data: Cascades) -> pd.DataFrame:
     factor, unit = time_unit(data, edges.delay.median())
     return edges.assign(delay=edges.delay * factor).rename(columns={"delay": f"delay ({unit})"})
 
-# %% ../../nbs/views/report.ipynb #25d66109
+# %% ../../nbs/views/report.ipynb #1c93a64e
 def report(
     result: Result,
     data: Any,
@@ -215,7 +215,7 @@ def report(
         >>> import tempfile
         >>> data = cn.simulate(cn.datasets.karate(), cn.Fading(), 200, seed=0)
         >>> with tempfile.TemporaryDirectory() as folder:
-        ...     cn.report(cn.infer(data), data, f"{folder}/report.html").status
+        ...     cn.report(cn.infer(data, "delay"), data, f"{folder}/report.html").status
         'supported'
 
     Derivation: nbs/views/report.ipynb
