@@ -2,8 +2,10 @@
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
+import cascade_nb as cn
 from cascade_nb.core import workers
 from cascade_nb.core.accuracy import accuracy
 from cascade_nb.core.cascades import Cascades
@@ -12,7 +14,8 @@ from cascade_nb.core.response import as_response
 from cascade_nb.core.simulate import simulate
 from cascade_nb.core.workers import Workers
 from cascade_nb.joint import fit
-from cascade_nb.joint.fit import joint
+from cascade_nb.joint.fit import RULE_WORDS, joint
+from cascade_nb.joint.likelihood import COUNT, WEIGHTS
 
 GRAPH = nx.gnp_random_graph(20, 0.15, seed=1, directed=True)
 ONE_THREAD = Workers(1)
@@ -34,7 +37,7 @@ def edge_set(result):
     ],
 )
 def test_recovers_the_network_told_nothing(response, options):
-    result = joint(simulate(GRAPH, response, 600, seed=0, **options), workers=ONE_THREAD)
+    result = joint(simulate(GRAPH, response, 400, seed=0, **options), workers=ONE_THREAD, quick=True)
     assert len(edge_set(result) ^ set(GRAPH.edges)) <= 0.05 * GRAPH.number_of_edges()
 
 
@@ -129,3 +132,50 @@ def test_refuses_what_cannot_fit(monkeypatch):
     monkeypatch.setattr(workers, "memory_available", lambda: 2**20)
     with pytest.raises(InputError, match=r"joint method needs about .* GiB.*--keep"):
         joint(Cascades.from_step_matrix(np.ones((1, 2000))))
+
+
+def by_rule(weights, chance, count=300):
+    rng, times = np.random.default_rng(0), np.full((count, len(weights)), np.inf)
+    for step in range(1, 31):
+        times[(rng.random(times.shape) < chance((times < step) @ weights)) & (times > step)] = step
+    return times
+
+
+def test_a_count_is_told_from_a_share():
+    times = by_rule(nx.to_numpy_array(GRAPH), lambda active: 1 - 0.97 * 0.75**active)
+    result = joint(Cascades.from_step_matrix(times), workers=ONE_THREAD)
+    assert result.notes[0] == RULE_WORDS[COUNT] and result.thresholds.empty and "weight" not in result.edges()
+    assert accuracy(result, GRAPH) > 0.95
+
+
+def test_weights_are_learned_and_stored(tmp_path):
+    graph = nx.gnm_random_graph(20, 80, seed=0, directed=True)
+    weights = nx.to_numpy_array(graph) * np.random.default_rng(1).lognormal(0, 0.7, (20, 20))
+    weights /= np.maximum(weights.sum(axis=0), 1e-9)
+    data = Cascades.from_step_matrix(by_rule(weights, lambda pressure: np.where(pressure >= 0.4, 0.6, 0.04)))
+    joint(data, workers=ONE_THREAD, quick=True).save(tmp_path / "result.cnb")
+    result = cn.load(tmp_path / "result.cnb")
+    edges = result.edges()
+    assert result.notes[0] == RULE_WORDS[WEIGHTS] and accuracy(result, graph) > 0.8
+    assert np.corrcoef(edges.weight, weights[edges.source, edges.target])[0, 1] > 0.8
+    assert result.model.member_weight.std() > 0 and np.isfinite(result.model.log_likelihood(data)).all()
+
+
+def test_timestamps_of_a_threshold_go_to_joint_and_can_be_predicted():
+    events = simulate(GRAPH, "threshold", 120, seed=0, horizon=30).to_frame()
+    data = cn.read(events.assign(time=3.7 * (events.time - np.random.default_rng(0).random(len(events)))))
+    result = cn.infer(data, quick=True, n_jobs=1)
+    assert result.method == "joint" and accuracy(result, GRAPH) > 0.9
+    target = next(node for node in GRAPH if GRAPH.in_degree(node) == 3)
+    so_far = dict.fromkeys(GRAPH.predecessors(target), 0.0)
+    rate = cn.predict(result, so_far, now=10.0).set_index("node").rate
+    assert rate[target] > 4 * rate.min()
+
+
+def test_a_feature_that_marks_the_edges_has_a_positive_effect():
+    pairs = pd.DataFrame([*list(GRAPH.edges)[15:], *list(nx.non_edges(GRAPH))[::4]], columns=["source", "target"])
+    pairs["noise"], pairs["listed"] = np.random.default_rng(0).normal(size=len(pairs)), 1
+    everyone = pd.DataFrame(list(nx.complete_graph(20, nx.DiGraph).edges), columns=["source", "target"])
+    features = everyone.merge(pairs, how="left").fillna(0)
+    effects = cn.infer(simulate(GRAPH, "linear", 60, seed=0), "joint", pair_features=features, quick=True).effects
+    assert effects.low["listed"] > 0 and effects.low["noise"] < 0 < effects.high["noise"]

@@ -2,10 +2,10 @@
 
 # %% auto #0
 __all__ = ['FULL', 'QUICK', 'STEADY', 'HOPE', 'PRICES', 'FEW_ABSENT', 'INERT', 'AMPLE', 'PILOT_EVENTS', 'PILOT_TARGETS',
-           'MISCOUNTED', 'UNSETTLED', 'PACE_WORDS', 'RULE_WORDS', 'MANY_NODES', 'LEAST_WORK', 'Effort', 'settle',
-           'rising_to', 'under', 'choose_rule', 'learn_model', 'pilot_cascades', 'search_everyone', 'check_room',
-           'allowed_pairs', 'size_terms', 'step_model', 'as_table', 'threshold_table', 'edge_weights', 'remarks',
-           'summarise', 'likeliest_edges', 'joint']
+           'UNSETTLED', 'FEW_UNSETTLED', 'MANY_NODES', 'LEAST_WORK', 'MISCOUNTED', 'PACE_WORDS', 'RULE_WORDS', 'Effort',
+           'settle', 'rising_to', 'under', 'choose_rule', 'learn_model', 'pilot_cascades', 'search_everyone',
+           'check_room', 'allowed_pairs', 'size_terms', 'step_model', 'as_table', 'threshold_table', 'edge_weights',
+           'remarks', 'summarise', 'likeliest_edges', 'joint']
 
 # %% ../../nbs/joint/fit.ipynb #15343d18
 from dataclasses import replace
@@ -42,7 +42,7 @@ from cascade_nb.joint.likelihood import (
 from .rounds import Belief, Fit, Problem, even_odds
 from .step_model import StepModel, in_steps, step_width
 
-# %% ../../nbs/joint/fit.ipynb #daeaf2d0
+# %% ../../nbs/joint/fit.ipynb #ea1a76c8
 class Effort(NamedTuple):
     """What a fit may spend."""
 
@@ -51,9 +51,10 @@ class Effort(NamedTuple):
     trial: int  # rounds for one rule in the pilot, at most
     learning: int  # rounds of all targets in which the prior is learned
     counted: int  # rounds whose chances are averaged
+    overtime: int  # how often their number may be doubled
 
 
-FULL, QUICK = Effort(5e6, 50, 8, 6, 8), Effort(5e5, 25, 4, 2, 2)
+FULL, QUICK = Effort(5e6, 50, 8, 6, 6, 2), Effort(5e5, 25, 4, 1, 2, 0)
 STEADY = 0.1  # in nats a target: a gain in a round that is not worth another
 HOPE = 4  # A rival is dropped if this many rounds like its last would leave it behind.
 
@@ -143,7 +144,13 @@ def pilot_cascades(data: Cascades, rng: np.random.Generator) -> Cascades:
         data if data.n_cascades < 1.5 * ample else data.take(np.sort(rng.choice(data.n_cascades, ample, replace=False)))
     )
 
-# %% ../../nbs/joint/fit.ipynb #71b78a99
+# %% ../../nbs/joint/fit.ipynb #0eaa11c0
+UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
+FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
+MANY_NODES = 400  # Beyond this there is no overtime, and the work for each target shrinks with their number,
+LEAST_WORK = 0.2  # down to this share.
+
+
 def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tuple[Sets, Floats]:
     """Learn the prior from all targets, and then average their chances over more rounds.
 
@@ -164,17 +171,22 @@ def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tu
     for number in range(effort.learning):
         fit.search(0.5 if number else 1.0, rest=2)
         learn()
-    fit.work, rounds = work, []
-    for count in range(1, effort.counted + 1):
-        last = count == effort.counted
-        fit.search(1 / count, keep * last, rest=np.inf if last else 3)
-        rounds.append(fit.beliefs)
-        if count % 2 == 0 and not last:
-            learn()
-    apart = np.zeros(n)
-    for node, belief in fit.beliefs.items():
-        half = rounds[effort.counted // 2 - 1][node]
-        apart[node] = 2 * np.abs(totals(half.nodes, half.means[1], n) - totals(belief.nodes, belief.means[1], n)).max()
+    fit.work, rounds, apart = work, [], np.zeros(n)
+    for doubling in range(1 + effort.overtime * (n <= MANY_NODES)):
+        while len(rounds) < effort.counted * 2**doubling:
+            fit.search(1 / (len(rounds) + 1), rest=3)
+            rounds.append(fit.beliefs)
+            if len(rounds) % (2 + 2 * doubling) == 0:
+                learn()
+        for node, whole in fit.beliefs.items():
+            half = rounds[len(rounds) // 2 - 1][node]
+            apart[node] = (
+                2 * np.abs(totals(half.nodes, half.means[1], n) - totals(whole.nodes, whole.means[1], n)).max()
+            )
+        if (apart > UNSETTLED).sum() <= FEW_UNSETTLED * len(fit.beliefs):
+            break
+    fit.search(1 / (len(rounds) + 1), keep)
+    rounds = [*rounds[1 - effort.counted :], fit.beliefs]
     draws = {node: [each for beliefs in rounds for each in beliefs[node].draws[1::2]] for node in fit.beliefs}
     return pack({node: draws.get(node, [NOBODY]) for node in range(n)}), apart
 
@@ -257,8 +269,7 @@ def edge_weights(sets: Sets, source: Ints, target: Ints, n_nodes: int) -> Floats
     equal = 1 / (1 + totals(pairs[1], sets.chance[owner], n_nodes)[target])
     return np.asarray(np.divide(summed, drawn, out=equal, where=drawn > 0))
 
-# %% ../../nbs/joint/fit.ipynb #ffb6bb0c
-UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
+# %% ../../nbs/joint/fit.ipynb #8f98e46b
 PACE_WORDS = {"node": "nodes", "cascade": "cascades", "age": "stages of a cascade", "period": "periods"}
 RULE_WORDS = {
     SHARE: "Nodes respond to the share of their providers that are active, all by one rule.",
@@ -333,11 +344,7 @@ def likeliest_edges(fit: Fit, n_edges: int | None) -> tuple[Ints, Ints]:
     )
     return source[chosen], target[chosen]
 
-# %% ../../nbs/joint/fit.ipynb #c0a610d3
-MANY_NODES = 400  # Beyond this, the work for each target shrinks with their number,
-LEAST_WORK = 0.2  # down to this share.
-
-
+# %% ../../nbs/joint/fit.ipynb #32fd282d
 def joint(
     data: Cascades,
     *,

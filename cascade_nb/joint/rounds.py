@@ -279,7 +279,7 @@ def search_block(problem: Problem, task: tuple[Round, list[tuple[int, Belief]]])
     plan, targets = task
     return [search_target(problem, plan, node, before) for node, before in targets]
 
-# %% ../../nbs/joint/rounds.ipynb #1e7531d4
+# %% ../../nbs/joint/rounds.ipynb #13b59736
 TASKS = 16  # at least, if there are the targets for it
 BLOCK = 32  # targets in a task, at most
 
@@ -306,7 +306,9 @@ class Search:
             self.dynamics.paces["node"].pace,
         )
         slowest, fastest = pace_class(np.array([pace.min() * own.min(), pace.max() * own.max()]))
-        shared = pace, as_rate(chance), make_tables(chance, PACE_STEP ** np.arange(slowest, fastest + 1)), slowest
+        tables = make_tables(chance, PACE_STEP ** np.arange(slowest, fastest + 1))
+        tables *= (1 - self.dynamics.absent) ** 2
+        shared = pace, as_rate(chance), tables, slowest
         plan = Round(self.rounds, self.rule, self.dynamics, self.odds, *shared, self.work, weight, keep)
         items = [(node, belief) for node, belief in self.beliefs.items() if belief.calm < rest]
         tasks = [(plan, items[at.start : at.stop]) for at in blocks(len(items), min(len(items) // TASKS + 1, BLOCK))]
@@ -332,7 +334,7 @@ class Search:
         variance = (average @ logs**2 - mean**2) * DRAWS / (DRAWS - 1)
         return float(np.sum(mean - variance / 2) - price) / len(self.beliefs)
 
-# %% ../../nbs/joint/rounds.ipynb #0bd5a009
+# %% ../../nbs/joint/rounds.ipynb #f9a4be16
 FEW_EVENTS = 100_000  # Below this, the dynamics are fitted to two draws and not one, which halves their noise.
 FLAT = 3.0  # in chi-squared for a target: about what noise gives
 NEXT_TO_NONE = 0.1  # providers for each node, where there is no sign of any
@@ -345,6 +347,7 @@ class Fit(Search):
     learn_f: bool = True
     density: float | None = None  # if it is known
     flat: bool = False  # whether f is so level that edges make no difference
+    mutual: float = 0.0  # the reciprocity in the first evidence
 
     def learn(self, wary: bool = False) -> None:
         """Refit the dynamics to the sets last drawn."""
@@ -373,5 +376,7 @@ class Fit(Search):
         evidence, pairs = np.full(len(prior.alone), np.log(silence)), prior.pairs
         evidence[pairs.find(source, target)] = np.concatenate([belief.means[2] for belief in beliefs])
         prior.learn(evidence, np.full(n, silence))
-        listed = sparse.csr_array((prior.log_odds, (pairs.target, pairs.source)), (n, n))
+        self.mutual = prior.reciprocity if prior.rounds == 1 else self.mutual
+        prior.reciprocity = max(prior.reciprocity, self.mutual)
+        listed = sparse.csr_array((prior.with_reverse(), (pairs.target, pairs.source)), (n, n))
         self.odds = Odds(np.log(prior.factors[0] + TINY), np.log(prior.factors[1]), listed)

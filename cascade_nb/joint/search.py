@@ -129,9 +129,9 @@ def reach_of(prior: Prior, total: int, own: float) -> tuple[float, float]:
         return own, -0.5 * (np.log(own / max(total, 1)) / prior.spread) ** 2
     return prior.fixed or float(max(total, 1)), 0.0
 
-# %% ../../nbs/joint/search.ipynb #2fa05d04
+# %% ../../nbs/joint/search.ipynb #06b02e3f
 FLOOR = 600.0  # in nats below the best choice; much further, and exp would underflow
-TENURE = 0.05  # the weight of the plain count, which speaks for a member that was never taken out
+TENURE = 0.001  # the weight of the plain count, which speaks for a member that was never taken out
 STAY = 0.3  # the share of moves that take nobody out, and so let the set grow
 LEAP = 0.8  # the largest change in log reach: enough to go from needing one provider to needing two
 
