@@ -53,6 +53,7 @@ Choosing and trusting:
 Worked studies:
   - guide/own_data
   - guide/state_policies
+  - guide/alarms
   - experiments/peers
   - views/explorer
 
