@@ -126,7 +126,7 @@ def test_checks_refuse_other_data_and_methods_without_a_model(fitted):
 
 def test_a_weak_network_is_supported_with_a_warning_that_most_events_are_spontaneous():
     data = cn.simulate(nx.path_graph(20, nx.DiGraph), cn.Fading(0.3, background=0.03), 400, horizon=20, seed=0)
-    diagnosis = cn.diagnose(cn.infer(data), data)
+    diagnosis = cn.diagnose(cn.infer(data, "delay"), data)
     assert diagnosis.supported
     assert [warning.split(":")[0] for warning in diagnosis.warnings] == ["Most activations are spontaneous"]
 
@@ -152,7 +152,7 @@ def test_predicted_chances_come_true(fitted):
 def test_prediction_in_continuous_time_follows_the_clock():
     events = cn.simulate(nx.path_graph("abcdefghij", nx.DiGraph), cn.Fading(), 400, seed=0).to_frame()
     start = pd.Timestamp("2024-03-01")
-    result = cn.infer(events.assign(time=start + pd.to_timedelta(events.time, unit="D")))
+    result = cn.infer(events.assign(time=start + pd.to_timedelta(events.time, unit="D")), "delay")
     soon, late = (cn.predict(result, {"b": start}, now=start + pd.Timedelta(days=days)) for days in (0.5, 3))
     assert soon.node[0] == "c" and soon.chance[0] > 0.9 and soon.chance.sum() == pytest.approx(1)
     assert soon.rate[0] * 86_400 == pytest.approx(np.exp(-0.5), rel=0.4)
@@ -163,9 +163,9 @@ def test_prediction_in_continuous_time_follows_the_clock():
 def test_the_forecast_from_a_pilot_of_timestamps_is_within_five_points():
     graph, fading = nx.gnm_random_graph(60, 240, seed=0, directed=True), cn.Fading(strength=0.4)
     pilot = cn.simulate(graph, fading, 100, seed=0)
-    forecast = cn.data_needed(cn.infer(pilot), pilot, cascades=[100, 200])
+    forecast = cn.data_needed(cn.infer(pilot, "delay"), pilot, cascades=[100, 200])
     for count, predicted in zip(forecast.cascades, forecast.accuracy, strict=True):
-        runs = [cn.infer(cn.simulate(graph, fading, count, seed=seed)) for seed in (1, 2, 3)]
+        runs = [cn.infer(cn.simulate(graph, fading, count, seed=seed), "delay") for seed in (1, 2, 3)]
         assert predicted == pytest.approx(np.mean([cn.accuracy(result, graph) for result in runs]), abs=0.05)
 
 

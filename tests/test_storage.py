@@ -147,3 +147,49 @@ def test_files_of_version_1_still_open_predict_and_report(method, tmp_path):
     assert cn.report(result, data, tmp_path / "report.html").held_out.gain.mean > 0
     result.save(tmp_path / "again")
     assert_same(cn.load(tmp_path / "again"), result)
+
+
+def probe(result):
+    """Events over a result's nodes that owe nothing to a simulator: the nodes act in turn, and then in reverse."""
+    steps = np.arange(1.0, len(result.nodes) + 1)
+    steps = np.array([steps, steps[::-1]]) // 2
+    if result.model.discrete:
+        return cn.Cascades.from_step_matrix(steps, result.nodes)
+    cascade, node = np.divmod(np.arange(steps.size), len(result.nodes))
+    events = cascade, node, 0.3 * steps.ravel()
+    return cn.Cascades.from_codes(result.nodes, range(2), *events, window=10, discrete=False, repeats=result.repeats)
+
+
+SAVED_2 = {  # the class of the model, the number of groups, and the log likelihood of `probe` at the time of saving
+    "joint": ("StepModel", 0, -21.0752),
+    "delay": ("DelayModel", 3, -92.4239),
+    "stream": ("StreamModel", 0, -33.7677),
+}
+
+
+@pytest.mark.parametrize("name", [*SAVED_2, "theoretical"])
+def test_files_of_version_2_still_open_and_mean_the_same(name, tmp_path):
+    """Each holds a fit in which 'a' drives 'b'. Never save them again: they stand for users' files."""
+    result = cn.load(Path(__file__).parent / f"saved/{name}_v2.cnb")
+    assert ("a", "b") in result.graph().edges and result.repeats == (name == "stream")
+    if name == "theoretical":
+        assert result.model is None and result.response(0.4) == 0.6
+    else:
+        kind, n_groups, likelihood = SAVED_2[name]
+        assert (type(result.model).__name__, result.groups.group.nunique()) == (kind, n_groups)
+        assert result.model.log_likelihood(probe(result)).sum() == pytest.approx(likelihood, abs=0.001)
+        assert cn.predict(result, {"a": [1]}, now=1 if result.model.discrete else 1.2).node[0] == "b"
+        assert result.misfits is not None and result.model.simulate(probe(result), 0).n_cascades == 2
+    result.save(tmp_path / "again")
+    assert_same(cn.load(tmp_path / "again"), result)
+
+
+@pytest.mark.parametrize("name", SAVED_2)
+def test_the_format_lists_the_fields_of_each_model(name):
+    """A model that gains or loses a field needs a new version of the format."""
+    path = Path(__file__).parent / f"saved/{name}_v2.cnb"
+    with zipfile.ZipFile(path) as archive:
+        _, (_, (_, stored)) = json.loads(archive.read("result.json"))["fields"]["model"]
+    assert list(stored) == [field.name for field in dataclasses.fields(cn.load(path).model) if field.init]
+    chapter = (Path(__file__).parents[1] / "nbs/files/storage.ipynb").read_text(encoding="utf-8")
+    assert [field for field in stored if f"`{field}`" not in chapter] == []
