@@ -98,6 +98,16 @@ def test_edges_alone_need_no_groups(data):
     assert result.groups.empty and len(set(result.graph().edges) ^ set(GRAPH.edges)) <= 12
 
 
+@pytest.mark.parametrize(
+    "graph",
+    [nx.karate_club_graph(), nx.DiGraph(sorted(edge) for edge in nx.powerlaw_cluster_graph(40, 4, 0.8, seed=0).edges)],
+    ids=["mutual hubs", "hierarchy"],
+)
+def test_hubs_are_not_taken_for_a_fixed_order(graph):
+    found = delay(Fading().run(graph, 400)).graph()
+    assert len(set(found.edges) & set(graph.to_directed().edges)) > 0.7 * graph.to_directed().size()
+
+
 def test_whole_days_give_the_same_scores_in_any_unit(data):
     days = np.ceil(4 * data.time)
     dated = Cascades.from_codes(

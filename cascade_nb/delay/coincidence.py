@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = ['PERIODS', 'NESTED', 'DAY', 'HOURS', 'MOST_SLOTS', 'HABIT_ROUNDS', 'CLEAR_GAIN', 'LARGEST_SURPRISE', 'MOST_GROUPS',
            'FEWEST_MEMBERS', 'ABOVE_NOISE', 'GAP', 'MOST_COMPARED', 'FEWEST_EVENTS', 'FAINT_MEMBER', 'NEGLIGIBLE',
-           'DENSE', 'GROUP_ROUNDS', 'FIXED', 'CROWDED', 'BEYOND_AGE', 'possible_scales', 'habits_first',
+           'DENSE', 'GROUP_ROUNDS', 'FIXED', 'BEYOND_AGE', 'SELDOM', 'CROWDED', 'possible_scales', 'habits_first',
            'supported_scales', 'surprise', 'leading_space', 'varimax', 'midpoint', 'sets_in', 'sizeable',
            'propose_groups', 'revised_groups', 'worth_trying', 'background_first', 'redesign', 'compete',
-           'distinct_groups', 'Order', 'spreads', 'fixed_orders', 'discount_lags']
+           'distinct_groups', 'Order', 'fixed_places', 'fixed_orders', 'discount_lags']
 
 # %% ../../nbs/delay/coincidence.ipynb #5c46cd63
 from typing import Any, NamedTuple
@@ -244,7 +244,7 @@ def distinct_groups(fit: Fit) -> NDArray[np.bool_]:
     events = totals(nodes.owner, 1.0 * nodes.caused, len(nodes.rates)) @ members[fit.sample.targets].astype(float)
     return np.asarray(lost > NEGLIGIBLE * events)
 
-# %% ../../nbs/delay/coincidence.ipynb #ffc89bb7
+# %% ../../nbs/delay/coincidence.ipynb #9869bf60
 class Order(NamedTuple):
     """A group whose members react in a fixed order."""
 
@@ -252,33 +252,42 @@ class Order(NamedTuple):
     share: float  # of the links inside it, the part that may be edges
 
 
-def spreads(data: Cascades, inside: NDArray[np.bool_]) -> tuple[float, float]:
-    """How much the members differ in their mean place, from 0 to 1: among the group's events, and by age."""
-    events = np.flatnonzero(inside[data.node])
+FIXED = 0.12  # A strict order spreads the places by 0.29, and random edges inside a group by about 0.05.
+BEYOND_AGE = 1.5  # An order that the cascade's age explains is a habit, which the background has already.
+SELDOM = 0.3  # as a share; without an order it would be a half
+
+
+def fixed_places(data: Cascades, inside: NDArray[np.bool_]) -> Floats | None:
+    """Each member's mean place among the group's events, from 0 to 1, if their order is fixed, and not by age."""
+    events, size = np.flatnonzero(inside[data.node]), len(inside)
     cascade, node, age = data.cascade[events], data.node[events], data.time[events]
     others, before = np.bincount(cascade)[cascade] - 1, np.arange(len(cascade)) - np.searchsorted(cascade, cascade)
-    by_order = (np.bincount(node, before, len(inside)) + 1) / (np.bincount(node, others, len(inside)) + 2)
-    younger = np.searchsorted(np.sort(age), age) / len(age)
-    by_age = (totals(node, younger, len(inside)) + 1) / (np.bincount(node, minlength=len(inside)) + 2)
-    return float(by_order[inside].std()), float(by_age[inside].std())
+    place = (np.bincount(node, before, size) + 1) / (np.bincount(node, others, size) + 2)
+    younger = np.searchsorted(np.sort(age), age) / max(len(age), 1)
+    by_age = (totals(node, younger, size) + 1) / (np.bincount(node, minlength=size) + 2)
+    late_first = place[node[before == 0]] > np.median(place[inside])
+    fixed = place[inside].std() > max(FIXED, BEYOND_AGE * by_age[inside].std())
+    return np.where(inside, place, np.nan) if fixed and late_first.mean() < SELDOM else None
 
 
-FIXED = 0.12  # A strict order spreads the places by 0.29, and edges inside a group by about 0.05.
 CROWDED = 3  # links for each member, which it takes to doubt them where the contest found no group
-BEYOND_AGE = 1.5  # An order that the cascade's age explains is a habit, which the background has already.
 
 
 def fixed_orders(fit: Fit, members: Any) -> list[Order]:
-    """The groups with a fixed order and many links. Edges are taken to be as dense there as elsewhere."""
+    """The groups with a fixed order, and many links that seldom run far against it."""
     edges, orders, n_nodes = fit.edges, [], fit.sample.data.n_nodes
     least = 1 if distinct_groups(fit).any() else CROWDED
     for inside in members.T.toarray():
-        by_order, by_age = spreads(fit.sample.data, inside)
         into, size = edges.chance * inside[edges.target], inside.sum()
         links, from_outside = into @ inside[edges.source], into @ ~inside[edges.source]
-        if by_order > max(FIXED, BEYOND_AGE * by_age) and links > least * inside[fit.sample.targets].sum():
-            orders.append(Order(inside, (from_outside * size / max(n_nodes - size, 1) + 1) / links))
-    return [order for order in orders if order.share < 0.5]
+        share = (from_outside * size / max(n_nodes - size, 1) + 1) / (links + 1)
+        if links <= least * inside[fit.sample.targets].sum() or share > 0.5:
+            continue
+        if (place := fixed_places(fit.sample.data, inside)) is not None:
+            ahead = (place[edges.target] - place[edges.source]) / np.nanstd(place)
+            if into[ahead < -1].sum() < SELDOM * into[np.abs(ahead) > 1].sum():
+                orders.append(Order(inside, share))
+    return orders
 
 
 def discount_lags(edges: EdgeFit, orders: list[Order]) -> None:
