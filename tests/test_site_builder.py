@@ -26,7 +26,7 @@ def test_faults_in_the_reading_order_are_named():
 def test_directives_are_applied_and_removed():
     table = new_output("display_data", {"text/markdown": "## Made by code"})
     cells = [
-        new_markdown_cell("# Title\n[there](../files/read.ipynb#Long-tables)"),
+        new_markdown_cell("# Title\n[there](../files/read.ipynb#Long-tables?)"),
         new_code_cell("#| default_exp views.example"),
         new_code_cell("#| export\nimport math"),
         new_code_cell("#| export\nx = 1"),

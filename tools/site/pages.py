@@ -86,8 +86,8 @@ def as_page(notebook: NotebookNode) -> NotebookNode:
             cells.append(shown)
     page.cells = joined_imports(cells)
     for cell in page.cells:
-        if cell.cell_type == "markdown":  # Jupyter keeps the capitals of a heading in its anchor; Sphinx does not.
-            cell.source = SECTION_LINK.sub(lambda link: link[1] + link[2].lower(), cell.source)
+        if cell.cell_type == "markdown":  # Jupyter keeps capitals and punctuation in an anchor; Sphinx does not.
+            cell.source = SECTION_LINK.sub(lambda link: link[1] + re.sub(r"[^\w-]", "", link[2].lower()), cell.source)
     page.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     keep_working_widgets(page)
     return page
