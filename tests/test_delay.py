@@ -108,6 +108,12 @@ def test_hubs_are_not_taken_for_a_fixed_order(graph):
     assert len(set(found.edges) & set(graph.to_directed().edges)) > 0.7 * graph.to_directed().size()
 
 
+def test_dense_communities_stay_edges():
+    graph = nx.planted_partition_graph(5, 10, 0.6, 0.01, seed=0, directed=True)
+    result = delay(Fading(0.3).run(graph, 400))
+    assert result.groups.empty and len(set(result.graph().edges) ^ set(graph.edges)) < 0.1 * graph.size()
+
+
 def test_whole_days_give_the_same_scores_in_any_unit(data):
     days = np.ceil(4 * data.time)
     dated = Cascades.from_codes(

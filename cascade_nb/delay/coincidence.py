@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = ['PERIODS', 'NESTED', 'DAY', 'HOURS', 'MOST_SLOTS', 'HABIT_ROUNDS', 'CLEAR_GAIN', 'LARGEST_SURPRISE', 'MOST_GROUPS',
            'FEWEST_MEMBERS', 'ABOVE_NOISE', 'GAP', 'MOST_COMPARED', 'FEWEST_EVENTS', 'FAINT_MEMBER', 'NEGLIGIBLE',
-           'DENSE', 'GROUP_ROUNDS', 'FIXED', 'BEYOND_AGE', 'SELDOM', 'CROWDED', 'possible_scales', 'habits_first',
-           'supported_scales', 'surprise', 'leading_space', 'varimax', 'midpoint', 'sets_in', 'sizeable',
-           'propose_groups', 'revised_groups', 'worth_trying', 'background_first', 'redesign', 'compete',
-           'distinct_groups', 'Order', 'fixed_places', 'fixed_orders', 'discount_lags']
+           'DENSE', 'GROUP_ROUNDS', 'BEYOND_AGE', 'WITH_CAUSE', 'WITHOUT_CAUSE', 'CLEAR_CAUSE', 'SELDOM',
+           'possible_scales', 'habits_first', 'supported_scales', 'surprise', 'leading_space', 'varimax', 'midpoint',
+           'sets_in', 'sizeable', 'propose_groups', 'revised_groups', 'worth_trying', 'background_first', 'redesign',
+           'compete', 'distinct_groups', 'Order', 'usual_places', 'Marks', 'fixed_orders', 'discount_lags']
 
 # %% ../../nbs/delay/coincidence.ipynb #5c46cd63
 from typing import Any, NamedTuple
@@ -244,7 +244,7 @@ def distinct_groups(fit: Fit) -> NDArray[np.bool_]:
     events = totals(nodes.owner, 1.0 * nodes.caused, len(nodes.rates)) @ members[fit.sample.targets].astype(float)
     return np.asarray(lost > NEGLIGIBLE * events)
 
-# %% ../../nbs/delay/coincidence.ipynb #9869bf60
+# %% ../../nbs/delay/coincidence.ipynb #e049fda3
 class Order(NamedTuple):
     """A group whose members react in a fixed order."""
 
@@ -252,40 +252,51 @@ class Order(NamedTuple):
     share: float  # of the links inside it, the part that may be edges
 
 
-FIXED = 0.12  # A strict order spreads the places by 0.29, and random edges inside a group by about 0.05.
 BEYOND_AGE = 1.5  # An order that the cascade's age explains is a habit, which the background has already.
-SELDOM = 0.3  # as a share; without an order it would be a half
 
 
-def fixed_places(data: Cascades, inside: NDArray[np.bool_]) -> Floats | None:
-    """Each member's mean place among the group's events, from 0 to 1, if their order is fixed, and not by age."""
+def usual_places(data: Cascades, inside: NDArray[np.bool_]) -> tuple[Floats, float, float]:
+    """Each member's mean place among the group's events, from 0 to 1, and NaN for outsiders.
+
+    Also the spread of the places, or 0 if age explains it, and how often one of the later half comes first.
+    """
     events, size = np.flatnonzero(inside[data.node]), len(inside)
     cascade, node, age = data.cascade[events], data.node[events], data.time[events]
     others, before = np.bincount(cascade)[cascade] - 1, np.arange(len(cascade)) - np.searchsorted(cascade, cascade)
     place = (np.bincount(node, before, size) + 1) / (np.bincount(node, others, size) + 2)
     younger = np.searchsorted(np.sort(age), age) / max(len(age), 1)
     by_age = (totals(node, younger, size) + 1) / (np.bincount(node, minlength=size) + 2)
-    late_first = place[node[before == 0]] > np.median(place[inside])
-    fixed = place[inside].std() > max(FIXED, BEYOND_AGE * by_age[inside].std())
-    return np.where(inside, place, np.nan) if fixed and late_first.mean() < SELDOM else None
+    late_first, spread = np.mean(place[node[before == 0]] > np.median(place[inside])), place[inside].std()
+    return np.where(inside, place, np.nan), spread * (spread > BEYOND_AGE * by_age[inside].std()), float(late_first)
 
 
-CROWDED = 3  # links for each member, which it takes to doubt them where the contest found no group
+class Marks(NamedTuple):
+    """What it takes to call an order fixed."""
+
+    links: float  # for each member
+    spread: float  # A strict order has 0.29, and random edges inside a group make about 0.07.
+    late_first: float  # at most; without an order it is near a half
+
+
+WITH_CAUSE, WITHOUT_CAUSE = Marks(1, 0.12, 1.0), Marks(3, 0.2, 0.1)
+CLEAR_CAUSE = 0.15  # the share of all events that groups must explain for the milder marks to hold
+SELDOM = 0.3  # Of the links between members whose places are far apart, at most this share runs against the order.
 
 
 def fixed_orders(fit: Fit, members: Any) -> list[Order]:
     """The groups with a fixed order, and many links that seldom run far against it."""
-    edges, orders, n_nodes = fit.edges, [], fit.sample.data.n_nodes
-    least = 1 if distinct_groups(fit).any() else CROWDED
+    edges, nodes, orders = fit.edges, fit.background.nodes, []
+    by_groups = nodes.share[:, 2:].sum(axis=0) @ distinct_groups(fit)
+    marks = WITH_CAUSE if by_groups > CLEAR_CAUSE * nodes.caused.sum() else WITHOUT_CAUSE
     for inside in members.T.toarray():
         into, size = edges.chance * inside[edges.target], inside.sum()
         links, from_outside = into @ inside[edges.source], into @ ~inside[edges.source]
-        share = (from_outside * size / max(n_nodes - size, 1) + 1) / (links + 1)
-        if links <= least * inside[fit.sample.targets].sum() or share > 0.5:
-            continue
-        if (place := fixed_places(fit.sample.data, inside)) is not None:
-            ahead = (place[edges.target] - place[edges.source]) / np.nanstd(place)
-            if into[ahead < -1].sum() < SELDOM * into[np.abs(ahead) > 1].sum():
+        share = (from_outside * size / max(len(inside) - size, 1) + 1) / (links + 1)
+        if links > marks.links * inside[fit.sample.targets].sum() and share < 0.5:
+            place, spread, late_first = usual_places(fit.sample.data, inside)
+            ahead = place[edges.target] - place[edges.source]
+            one_way = into[ahead < -spread].sum() < SELDOM * into[np.abs(ahead) > spread].sum()
+            if spread > marks.spread and late_first <= marks.late_first and one_way:
                 orders.append(Order(inside, share))
     return orders
 

@@ -2,9 +2,9 @@
 
 # %% auto #0
 __all__ = ['RANK_RATIO', 'DOUBT', 'HOPELESS', 'PIECE', 'FEW_SHARE', 'KERNEL_PULL', 'SHARED_PART', 'STRENGTH_SHAPES',
-           'RELAY_SHAPE', 'RELAY_STRENGTH', 'WEAK', 'FEWEST_RELAYS', 'MOST_ODDS', 'LINK_COST', 'TOLERANCE', 'OWN_FROM',
-           'RECHECK', 'FIRST_SHARE', 'FIRST_ROUNDS', 'FlatPrior', 'events_of', 'Sample', 'plain_design',
-           'BackgroundFit', 'EdgeFit', 'refit_kernel', 'refit_usage', 'Fit', 'edges_first']
+           'RELAY_SHAPE', 'RELAY_STRENGTH', 'WEAK', 'FEWEST_RELAYS', 'MOST_ODDS', 'EDGE_COST', 'INDIRECT_COST',
+           'TOLERANCE', 'OWN_FROM', 'RECHECK', 'FIRST_SHARE', 'FIRST_ROUNDS', 'FlatPrior', 'events_of', 'Sample',
+           'plain_design', 'BackgroundFit', 'EdgeFit', 'refit_kernel', 'refit_usage', 'Fit', 'edges_first']
 
 # %% ../../nbs/delay/rounds.ipynb #ee41fa07
 from dataclasses import dataclass
@@ -264,19 +264,21 @@ def refit_usage(users: Floats) -> Floats:
     usage /= usage.sum()
     return np.asarray(0.95 * usage + 0.05 / len(usage) if usage[0] < FEW_SHARE else usage)
 
-# %% ../../nbs/delay/rounds.ipynb #49593edc
+# %% ../../nbs/delay/rounds.ipynb #7b3aa38d
 SHARED_PART = 0.1  # Every own kernel keeps this much of the shared one.
 STRENGTH_SHAPES = (1.0, 20.0)  # from exponential to strengths that differ by about 20%
 RELAY_SHAPE, RELAY_STRENGTH = 2.0, 1 / 3  # An indirect link has at most a third of an edge's strength on average.
 WEAK = 0.5  # A link is weak if it has under half the strength of a typical transmitting one.
 FEWEST_RELAYS = 0.05  # of the links, so that indirect ones can be noticed at all
 MOST_ODDS = 4.0  # for an indirect link, so that some bridged pairs may always be unrelated
-LINK_COST = 2.0  # nats that a link must earn when two accounts of the events are compared
+# The nats that a link must earn when two accounts are compared. A real edge in a dense community earns about 1 more
+# than a group would, and the weak links that missed events make earn about 0.3.
+EDGE_COST, INDIRECT_COST = 0.5, 1.5
 TOLERANCE = 0.01  # A fit has settled when its probabilities move by less than this share of their sum.
 OWN_FROM = 2  # the round in which edges first try kernels of their own
 RECHECK = 5  # Faint pairs are weighed again once in this many rounds.
 
-# %% ../../nbs/delay/rounds.ipynb #500e97f9
+# %% ../../nbs/delay/rounds.ipynb #c6133cda
 class Fit:
     """Edges and a background, which compete for the events of a sample."""
 
@@ -373,8 +375,9 @@ class Fit:
 
     def score(self) -> Floats:
         """For each target, the log likelihood of its events, less the cost of its links."""
-        ends, links = self.edges.pairs.ends, np.r_[0, np.cumsum(expit(self.edges.found[LINKED].astype(float)))]
-        return np.asarray(self.background.score(self.edges.hazard) - LINK_COST * np.diff(links[ends]))
+        edges, linked = self.edges, expit(self.edges.found[LINKED].astype(float))
+        cost = np.r_[0, np.cumsum(EDGE_COST * edges.chance + INDIRECT_COST * (linked - edges.chance))]
+        return np.asarray(self.background.score(edges.hazard) - np.diff(cost[edges.pairs.ends]))
 
 # %% ../../nbs/delay/rounds.ipynb #37b83ea7
 FIRST_SHARE = 0.1  # of the events, left to the background while the edges find their scale
