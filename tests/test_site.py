@@ -248,8 +248,8 @@ def test_every_plot_shows_in_a_notebook_that_never_imports_matplotlib(site):
 
 def test_the_book_has_its_sliders(site):
     with_sliders = {name for name in contents.pages() if WIDGET_VIEW in attributes(site / f"{name}.html", "type")}
-    model = {"core/simulate", "paper/mean_field"}
-    methods = {"paper/bayes", "paper/refined_theory", "paper/semiempirical", "joint/search", "joint/rounds"}
-    assert {"guide/tutorial", "inference/auto"} | model | methods <= with_sliders
+    assert {"guide/tutorial", "inference/auto", "core/fading", "joint/search", "joint/rounds"} <= with_sliders
+    for name in ("core/response", "paper/mean_field", "paper/bayes", "paper/theoretical"):  # curves, with no widget
+        assert len(article(site, name).select("input[type=range]")) > 1, name
     assert "views/explorer" not in with_sliders
     assert article(site, "views/explorer").select(".cell_output img")
