@@ -120,6 +120,13 @@ def check_formulas(tab):
 
 
 def check_sliders(tab):
+    for curves in tab.locator("article .live-curves").all():
+        drawn = "figure => [...figure.querySelectorAll('[data-x]')].map(path => path.getAttribute('d'))"
+        handle = curves.locator("input[type=range]").first
+        handle.press("Home")
+        before = curves.evaluate(drawn)
+        handle.press("End")
+        assert curves.evaluate(drawn) != before
     figures = tab.locator("article .widget-subarea")
     expect(figures).to_have_count(tab.locator("script[type*='widget-view']").count(), timeout=PATIENCE)
     for figure in figures.all():
@@ -250,6 +257,6 @@ def test_the_book_has_its_sliders(site):
     with_sliders = {name for name in contents.pages() if WIDGET_VIEW in attributes(site / f"{name}.html", "type")}
     assert {"guide/tutorial", "inference/auto", "core/fading", "joint/search", "joint/rounds"} <= with_sliders
     for name in ("core/response", "paper/mean_field", "paper/bayes", "paper/theoretical"):  # curves, with no widget
-        assert len(article(site, name).select("input[type=range]")) > 1, name
+        assert article(site, name).select(".live-curves"), name
     assert "views/explorer" not in with_sliders
     assert article(site, "views/explorer").select(".cell_output img")
