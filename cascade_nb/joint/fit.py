@@ -144,7 +144,7 @@ def pilot_cascades(data: Cascades, rng: np.random.Generator) -> Cascades:
         data if data.n_cascades < 1.5 * ample else data.take(np.sort(rng.choice(data.n_cascades, ample, replace=False)))
     )
 
-# %% ../../nbs/joint/fit.ipynb #0eaa11c0
+# %% ../../nbs/joint/fit.ipynb #0d3d4ae2
 UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
 FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
 MANY_NODES = 400  # Beyond this there is no overtime, and the work for each target shrinks with their number,
@@ -171,7 +171,8 @@ def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tu
     for number in range(effort.learning):
         fit.search(0.5 if number else 1.0, rest=2)
         learn()
-    fit.work, rounds, apart = work, [], np.zeros(n)
+    rounds: list[dict[int, Belief]] = []
+    fit.work, apart = work, np.zeros(n)
     for doubling in range(1 + effort.overtime * (n <= MANY_NODES)):
         while len(rounds) < effort.counted * 2**doubling:
             fit.search(1 / (len(rounds) + 1), rest=3)
@@ -298,7 +299,7 @@ def remarks(fit: Fit, unsettled: pd.DataFrame, step: str) -> list[str]:
         )
     return notes
 
-# %% ../../nbs/joint/fit.ipynb #299a0ccd
+# %% ../../nbs/joint/fit.ipynb #cd956ea7
 def summarise(
     data: Cascades, fit: Fit, prior: EdgePrior, model: StepModel, apart: Floats, n_edges: int | None
 ) -> Result:
@@ -326,7 +327,7 @@ def summarise(
         response=as_table(model.chance),
         density=expected / max(n * (n - 1), 1),
         tables=tables,
-        notes=(*notes, *filter(None, [not fit.flat and prior.note()])),
+        notes=(*notes, *filter(None, ["" if fit.flat else prior.note()])),
         seed=fit.problem.seed,
     )
 

@@ -247,7 +247,7 @@ def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, se
     )
     return found._replace(calm=(before.calm + 1) * (found.doubt < SURE))
 
-# %% ../../nbs/joint/rounds.ipynb #52ef0c02
+# %% ../../nbs/joint/rounds.ipynb #60ee0208
 ENTRIES = 12_000  # A shortlist holds about this many events,
 LONGEST = 200  # or this many nodes if that is fewer,
 SPARE = 20  # but always this many beyond twice the members.
@@ -259,9 +259,9 @@ def search_target(problem: Problem, plan: Round, node: int, before: Belief) -> B
     """One round for one target, with its own random stream, so that threads and workers make no difference."""
     target, rng = Target(problem, plan, node, before), np.random.default_rng([problem.seed, plan.number, node])
     units, own = starting_state(target)
-    nodes, n, k = np.flatnonzero(target.prior > -np.inf), len(target.prior), np.count_nonzero(units[0])
+    nodes, n, k = np.flatnonzero(target.prior > -np.inf), len(target.prior), int(np.count_nonzero(units[0]))
     size = min(ENTRIES * n // (len(problem.spells.node) + 1), LONGEST)
-    size, outside = max(size, np.count_nonzero(units.any(axis=0)) + k + SPARE, 4 * k), np.zeros(n)
+    size, outside = max(size, int(units.any(axis=0).sum()) + k + SPARE, 4 * k), np.zeros(n)
     if problem.prune and len(nodes) > size:
         nodes, outside = shortlist(target, units, own, size, rng)
     rows, units = gather_rows(problem.spells, node, nodes, *target.clock), np.ascontiguousarray(units[:, nodes])
@@ -334,7 +334,7 @@ class Search:
         variance = (average @ logs**2 - mean**2) * DRAWS / (DRAWS - 1)
         return float(np.sum(mean - variance / 2) - price) / len(self.beliefs)
 
-# %% ../../nbs/joint/rounds.ipynb #f9a4be16
+# %% ../../nbs/joint/rounds.ipynb #e2f2d8df
 FEW_EVENTS = 100_000  # Below this, the dynamics are fitted to two draws and not one, which halves their noise.
 FLAT = 3.0  # in chi-squared for a target: about what noise gives
 NEXT_TO_NONE = 0.1  # providers for each node, where there is no sign of any
@@ -362,7 +362,7 @@ class Fit(Search):
         """Make all pairs as likely as the sets last drawn suggest."""
         n, allowed, drawn = len(self.odds.sending), self.problem.allowed, self.sets()
         offered = len(self.beliefs) * (n - 1) if allowed is None else allowed[list(self.beliefs)].nnz
-        edges = NEXT_TO_NONE * len(self.beliefs) if self.flat else drawn.chance @ np.diff(drawn.offsets) + 0.5
+        edges = NEXT_TO_NONE * len(self.beliefs) if self.flat else float(drawn.chance @ np.diff(drawn.offsets)) + 0.5
         self.odds = even_odds(n, edges / (offered + 1) if self.density is None else self.density)
 
     def learn_prior(self, prior: EdgePrior) -> None:
