@@ -84,7 +84,7 @@ def cause_table(explained: Floats, distinct: NDArray[np.bool_]) -> pd.DataFrame:
         {"cause": ["edges", "indirect links", "groups", "crowd", "habit"], "share": events / events.sum()}
     )
 
-# %% ../../nbs/delay/fit.ipynb #afe011d0
+# %% ../../nbs/delay/fit.ipynb #ad6833bc
 def fit_notes(
     tables: dict[str, pd.DataFrame], scales: list[str], columns: dict[str, Floats], chance: Floats
 ) -> list[str]:
@@ -107,7 +107,7 @@ def fit_notes(
     if "link" in columns and (unsure := int(np.sum((columns["link"] > 0.9) & (chance > 0.2) & (chance < 0.8))) // 2):
         notes.append(
             f"The clock is coarser than the influence. For {counted(unsure, 'pair')} the data supports a link but "
-            "not its direction: the two directions split the probability, so neither may reach a half. The column link "
+            "not its direction: the two directions split the probability, so each may be near a half. The column link "
             "has the probability of either."
         )
     return notes

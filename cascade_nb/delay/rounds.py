@@ -3,8 +3,8 @@
 # %% auto #0
 __all__ = ['RANK_RATIO', 'DOUBT', 'HOPELESS', 'PIECE', 'FEW_SHARE', 'KERNEL_PULL', 'SHARED_PART', 'STRENGTH_SHAPES',
            'RELAY_SHAPE', 'RELAY_STRENGTH', 'WEAK', 'FEWEST_RELAYS', 'MOST_ODDS', 'EDGE_COST', 'INDIRECT_COST',
-           'TOLERANCE', 'OWN_FROM', 'RECHECK', 'FIRST_SHARE', 'FIRST_ROUNDS', 'FlatPrior', 'events_of', 'Sample',
-           'plain_design', 'BackgroundFit', 'EdgeFit', 'refit_kernel', 'refit_usage', 'Fit', 'edges_first']
+           'TOLERANCE', 'OWN_FROM', 'OWN_ROUNDS', 'RECHECK', 'FIRST_SHARE', 'FIRST_ROUNDS', 'FlatPrior', 'events_of',
+           'Sample', 'plain_design', 'BackgroundFit', 'EdgeFit', 'refit_kernel', 'refit_usage', 'Fit', 'edges_first']
 
 # %% ../../nbs/delay/rounds.ipynb #ee41fa07
 from dataclasses import dataclass
@@ -148,7 +148,7 @@ class BackgroundFit:
         spent = (nodes.rates * nodes.tallies.exposure)[:, :n_channels].sum(axis=1)
         return np.asarray(gain - spent - count / (count.sum(axis=0) + 1e-9) @ self.optimism)
 
-# %% ../../nbs/delay/rounds.ipynb #ac713288
+# %% ../../nbs/delay/rounds.ipynb #3c9bbd7a
 DOUBT = 0.25  # Where it matters to one pair, the background may be off by about a quarter.
 HOPELESS = -40.0  # log odds under the shared kernel, from which no other kernel rescues a pair
 PIECE = 100_000  # pairs and encounters that one thread sweeps at a time
@@ -164,7 +164,8 @@ class EdgeFit:
         self.target = np.repeat(targets, np.diff(pairs.ends)).astype(np.int32)
         events = events_of(index, targets)
         self.hazard, self.messages = np.zeros(len(events)), np.zeros(len(pairs.effect), np.float32)
-        self.found, self.log_odds = np.zeros((8, len(self.source)), np.float32), np.full(len(self.source), -np.inf)
+        self.found = np.zeros((8, len(self.source)), np.float32)
+        self.believe(np.full(len(self.source), -np.inf))
         self.bridged = np.zeros(len(self.source), np.int32)
         work = (pairs.ends + pairs.offsets[pairs.ends]) // PIECE
         self.pieces = list(pairwise(np.unique(np.r_[0, np.flatnonzero(np.diff(work)) + 1, len(targets)]).tolist()))
@@ -182,10 +183,9 @@ class EdgeFit:
             order = np.argsort(keys)
             self.twin = pick(self.ties[order], find_keys(keys[order], effect * len(events) + self.tied_cause), -1)
 
-    @property
-    def chance(self) -> Floats:
-        """The probability of each edge."""
-        return np.asarray(expit(self.log_odds))
+    def believe(self, log_odds: Floats) -> None:
+        """Set each edge's log odds and probability."""
+        self.log_odds, self.chance = log_odds, np.asarray(expit(log_odds))
 
     def sweep(self, influence: Influence, prior: Floats, nodes: NodeFit, floor: float, workers: Workers) -> list[Any]:
         """Weigh the pairs that were above the floor, and return the sums that `sweep` makes."""
@@ -204,7 +204,7 @@ class EdgeFit:
         sums = workers.map(
             lambda pairs, at: sweep(pairs, at[0], at[1], *state), self.pairs, self.pieces, "Weighing edges"
         )
-        self.log_odds = prior + self.found[EVIDENCE]
+        self.believe(prior + self.found[EVIDENCE])
         return [sum(column) for column in zip(*sums, strict=True)]
 
     def find_bridges(self, chosen: Any, n_nodes: int) -> None:
@@ -219,6 +219,7 @@ class EdgeFit:
         some = np.flatnonzero(share < 1)
         change = np.log(share[some]) - np.logaddexp(0, np.log1p(-share[some]) + self.log_odds[some])
         self.log_odds[some] += change
+        self.believe(self.log_odds)
         self.found[EVIDENCE, some] += change
         self.found[ALONE, some] += change
 
@@ -237,6 +238,7 @@ class EdgeFit:
         self.log_odds[some] = (
             logit((chance + unknown * (either / 2 - chance))[some]) - 1e-9
         )  # An even split is not listed.
+        self.believe(self.log_odds)
         return np.asarray(np.maximum(either, self.chance))
 
     def direct_messages(self) -> Floats:
@@ -264,7 +266,7 @@ def refit_usage(users: Floats) -> Floats:
     usage /= usage.sum()
     return np.asarray(0.95 * usage + 0.05 / len(usage) if usage[0] < FEW_SHARE else usage)
 
-# %% ../../nbs/delay/rounds.ipynb #7b3aa38d
+# %% ../../nbs/delay/rounds.ipynb #2bb8f2de
 SHARED_PART = 0.1  # Every own kernel keeps this much of the shared one.
 STRENGTH_SHAPES = (1.0, 20.0)  # from exponential to strengths that differ by about 20%
 RELAY_SHAPE, RELAY_STRENGTH = 2.0, 1 / 3  # An indirect link has at most a third of an edge's strength on average.
@@ -274,11 +276,11 @@ MOST_ODDS = 4.0  # for an indirect link, so that some bridged pairs may always b
 # The nats that a link must earn when two accounts are compared. A real edge in a dense community earns about 1 more
 # than a group would, and the weak links that missed events make earn about 0.3.
 EDGE_COST, INDIRECT_COST = 0.5, 1.5
-TOLERANCE = 0.01  # A fit has settled when its probabilities move by less than this share of their sum.
-OWN_FROM = 2  # the round in which edges first try kernels of their own
+TOLERANCE = 0.015  # A fit has settled when its probabilities move by less than this share of their sum.
+OWN_FROM, OWN_ROUNDS = 1, 3  # the round in which edges first try kernels of their own, and the rounds that this takes
 RECHECK = 5  # Faint pairs are weighed again once in this many rounds.
 
-# %% ../../nbs/delay/rounds.ipynb #c6133cda
+# %% ../../nbs/delay/rounds.ipynb #d4a50168
 class Fit:
     """Edges and a background, which compete for the events of a sample."""
 
@@ -311,7 +313,7 @@ class Fit:
         """The factor on the mean strength, the new shape, and the exposure by bin of edges that are no candidates."""
         (shape, _), (mean, _), chance = self.influence.shape, self.influence.strength, self.edges.chance
         live, reach = np.flatnonzero(chance > 1e-6), self.reach().astype(float)
-        own, exposure, variance = self.edges.found[[STRENGTH, EXPOSURE, VARIANCE]][:, live].astype(float)
+        own, exposure, variance = (self.edges.found[row, live].astype(float) for row in (STRENGTH, EXPOSURE, VARIANCE))
         count, stride = (own * (shape / mean + exposure) - shape).clip(0), 1 + len(reach) // 10_000
         unseen, reach = self.prior.unseen[::stride] * stride, reach[::stride]
         level, shapes = refit_gamma(
@@ -335,7 +337,9 @@ class Fit:
         count = totals(pairs.bin[met], edges.messages[met] / hazard, masses.shape[1])
         shared, relay = masses[[0, -1]] * (edges.found[STRENGTH, chosen] @ pairs.exposure[chosen] + 1e-9)
         slow = count @ np.log(relay / relay.sum() * shared.sum() / shared) > 0
-        indirect = totals(edges.bridged, expit(edges.found[LINKED]) - edges.chance, 2).clip(FEWEST_RELAYS * len(linked))
+        live = np.flatnonzero(edges.found[LINKED] > FAINT)
+        indirect = totals(edges.bridged[live], expit(edges.found[LINKED, live]) - edges.chance[live], 2)
+        indirect = indirect.clip(FEWEST_RELAYS * len(linked))
         odds = indirect / np.maximum(np.bincount(edges.bridged, minlength=2) - indirect, 1)
         return np.asarray(odds.clip(0, MOST_ODDS) * [slow, True])
 
@@ -363,11 +367,9 @@ class Fit:
             self.prior = self.sample.edge_prior(self.edges.source, self.edges.target)
         change = np.inf
         for done in range(rounds):
-            complete = (
-                done % RECHECK == 0 or done == rounds - 1 or (change < TOLERANCE and self.rounds > 2 * OWN_FROM + 1)
-            )
-            before, change = change, self.weigh(-np.inf if complete else FAINT)
-            if done == rounds - 1 or (complete and max(before, change) < TOLERANCE and self.rounds > 2 * OWN_FROM + 1):
+            calm = change < TOLERANCE and self.rounds >= OWN_FROM + OWN_ROUNDS
+            change = self.weigh(-np.inf if calm or done % RECHECK == 0 or done == rounds - 1 else FAINT)
+            if done == rounds - 1 or (calm and change < TOLERANCE):
                 break
             self.refit()
             self.background.learn(self.edges.hazard)

@@ -23,7 +23,7 @@ from .habits import Habits, NodeFit
 from .pairs import EventIndex, find_pairs, index_events
 from .rounds import EdgeFit, Fit, Sample, events_of
 
-# %% ../../nbs/delay/scale.ipynb #dc0136cb
+# %% ../../nbs/delay/scale.ipynb #143aace0
 class Budget(NamedTuple):
     """Limits that bound the time and the memory of a fit."""
 
@@ -31,6 +31,7 @@ class Budget(NamedTuple):
     encounters: int = 50_000_000  # pairs of events in one cascade, what is shared is learned from a sample of targets.
     pairs: int = 1_500_000  # Up to this many are all candidates; beyond, a few for each event.
     rounds: int = 20
+    nodes: int = 4_000  # With more, a whole fit is much slower than a sampled one, and no more accurate.
 
 
 BUDGET, QUICK_BUDGET = Budget(), Budget(100_000, 10_000_000, 500_000, 10)
@@ -53,7 +54,7 @@ class Plan(NamedTuple):
             self.index, targets, events_of(self.index, targets), self.candidates, LOOK_BACK, self.allowance
         )
 
-# %% ../../nbs/delay/scale.ipynb #d1ce833c
+# %% ../../nbs/delay/scale.ipynb #8c813a02
 def workload(data: Cascades) -> Floats:
     """For each node, about how many encounters with other nodes it has."""
     return totals(data.node, np.minimum(data.sizes, LOOK_BACK).astype(np.float32)[data.cascade], data.n_nodes)
@@ -61,7 +62,8 @@ def workload(data: Cascades) -> Floats:
 
 def choose_targets(data: Cascades, work: Floats, budget: Budget, rng: np.random.Generator) -> Offsets:
     """All nodes if the budget allows, or else a random sample."""
-    if data.n_events <= budget.events and work.sum() <= budget.encounters:
+    most = budget.events if data.n_nodes <= budget.nodes else 2 * SAMPLED_EVENTS
+    if data.n_events <= most and work.sum() <= budget.encounters:
         return np.arange(data.n_nodes)
     order = rng.permutation(data.n_nodes)
     enough = np.searchsorted(np.cumsum(np.bincount(data.node, minlength=data.n_nodes)[order]), SAMPLED_EVENTS)
