@@ -192,7 +192,7 @@ def report(
         density=min(float(chance.sum() + prior.unseen.sum()) / max(data.n_nodes * (data.n_nodes - 1), 1), 1.0),
     )  # fmt: skip
 
-# %% ../../nbs/delay/fit.ipynb #d22476c7
+# %% ../../nbs/delay/fit.ipynb #09c35aee
 def day_length(data: Cascades, tick: float) -> float:
     """A day in the fit's unit of time, or 0 if the times are neither dates nor Unix seconds."""
     seconds = data.clock.step or 1.0
@@ -215,7 +215,7 @@ def delay(
     workers, budget, tick = workers or Workers(), QUICK_BUDGET if quick else BUDGET, clock_tick(data)
     timed, threads = in_ticks(data, tick), Workers(workers.n_jobs, progress=workers.progress)
     plan, sample, left_out = draw_sample(timed, budget, threads, seed, candidates, n_edges, features)
-    knots, lead = plan.index.knots, plan.index.lead
+    knots, lead = plan.events.knots, plan.events.lead
     design, scales = (
         plain_design(timed, knots, lead),
         possible_scales(sample.data, knots[int(lead) :] - lead, day_length(data, tick)),

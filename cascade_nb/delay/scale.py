@@ -23,7 +23,7 @@ from .habits import Habits, NodeFit
 from .pairs import EventIndex, find_pairs, index_events
 from .rounds import EdgeFit, Fit, Sample, events_of
 
-# %% ../../nbs/delay/scale.ipynb #143aace0
+# %% ../../nbs/delay/scale.ipynb #4c943901
 class Budget(NamedTuple):
     """Limits that bound the time and the memory of a fit."""
 
@@ -44,17 +44,17 @@ SAMPLED_CASCADES = 7_000  # Sparse data stops here: each cascade is laid out who
 class Plan(NamedTuple):
     """What is needed to pair the events of any target."""
 
-    index: EventIndex
+    events: EventIndex
     candidates: Codes | None  # (source, target), sorted by target
     allowance: float  # pairs for each event
 
     def pairs(self, targets: Offsets) -> Any:
         """The pairs of these targets, and how many were left out."""
         return find_pairs(
-            self.index, targets, events_of(self.index, targets), self.candidates, LOOK_BACK, self.allowance
+            self.events, targets, events_of(self.events, targets), self.candidates, LOOK_BACK, self.allowance
         )
 
-# %% ../../nbs/delay/scale.ipynb #8c813a02
+# %% ../../nbs/delay/scale.ipynb #e26ff25c
 def workload(data: Cascades) -> Floats:
     """For each node, about how many encounters with other nodes it has."""
     return totals(data.node, np.minimum(data.sizes, LOOK_BACK).astype(np.float32)[data.cascade], data.n_nodes)
@@ -71,7 +71,7 @@ def choose_targets(data: Cascades, work: Floats, budget: Budget, rng: np.random.
     if len(joins) > SAMPLED_CASCADES:  # `joins` is the place in the order at which each cascade enters the sample.
         enough = min(enough, np.partition(joins, SAMPLED_CASCADES)[SAMPLED_CASCADES])
     affordable = np.searchsorted(np.cumsum(work[order]), budget.encounters / 2)
-    return np.sort(order[: 1 + min(max(enough, SAMPLED_TARGETS), affordable)])
+    return np.sort(order[: 1 + min(max(int(enough), SAMPLED_TARGETS), int(affordable))])
 
 
 def sample_cascades(data: Cascades, events: Offsets, rng: np.random.Generator) -> tuple[Cascades, Floats, Offsets]:
@@ -169,7 +169,7 @@ def whole_load(data: Cascades, habits: Habits, workers: Workers) -> Load:
     kind, whole, *by_event = (np.concatenate(column) for column in list(zip(*loads, strict=True))[2:])
     return Load(habits.design.levels(kinds), column_totals(kind, whole, len(kinds)), kind, whole, *by_event)
 
-# %% ../../nbs/delay/scale.ipynb #afa2ecd0
+# %% ../../nbs/delay/scale.ipynb #89d05942
 @dataclass(frozen=True)
 class Learned:
     """All that is needed to fit any target by itself."""
@@ -188,7 +188,7 @@ UNLISTED = -9.0  # Large data keeps only the pairs above these log odds.
 
 def fit_targets(learned: Learned, run: range) -> Findings:
     """The edges into a run of targets and their backgrounds, with everything shared held still."""
-    index, habits, load, targets = learned.plan.index, learned.habits, learned.load, np.arange(run.start, run.stop)
+    index, habits, load, targets = learned.plan.events, learned.habits, learned.load, np.arange(run.start, run.stop)
     (pairs, left_out), events = learned.plan.pairs(targets), events_of(index, targets)
     offsets = index.node_offsets[run.start : run.stop + 1] - index.node_offsets[run.start]
     nodes, edges = (
@@ -204,7 +204,7 @@ def fit_targets(learned: Learned, run: range) -> Findings:
     discount_lags(edges, learned.orders)
     return findings(edges, nodes, -np.inf if learned.plan.candidates is not None else UNLISTED, left_out)
 
-# %% ../../nbs/delay/scale.ipynb #30a15c3c
+# %% ../../nbs/delay/scale.ipynb #37a16305
 RUN = 1_000_000  # encounters in one task
 PRIOR_ROUNDS = 3
 
@@ -229,5 +229,12 @@ def fit_everyone(
         prior.learn(table[EVIDENCE], silence)
     rates, cause, certainty = map(np.concatenate, rest)
     return Findings(
-        *ends, table, prior.log_odds + table[EVIDENCE], rates, cause, certainty, sum(explained), sum(left_out)
+        *ends,
+        table,
+        prior.log_odds + table[EVIDENCE],
+        rates,
+        cause,
+        certainty,
+        np.sum(explained, axis=0),
+        sum(left_out),
     ), prior

@@ -329,7 +329,7 @@ def mirror_test(fit: Regression, knots: Floats, source: int) -> tuple[float, flo
     doubt = expit(symmetry - BOX_COST) * (together - 1)
     return min(direction, (direction + BOX_COST) / (1 + doubt) - BOX_COST), symmetry
 
-# %% ../../nbs/delay/stream_evidence.ipynb #f4c583a5
+# %% ../../nbs/delay/stream_evidence.ipynb #f817fe44
 ECHOES = (1, 0, 3)  # as usual; never, as in synchrony; far more, as in shared bursts
 
 
@@ -347,7 +347,9 @@ def echo_test(fit: Regression, source: int) -> float:
         line.sender(events[part]).boxes(fit.moments, start, edge.stop) for part in (~answers, answers)
     )
     for factor in ECHOES:
-        column = edge.rate @ (plain + factor * echo) / max(edge.rate @ (watched + factor * also) * fit.share, TINY)
+        column = (
+            edge.rate @ (plain + factor * echo) / np.maximum(edge.rate @ (watched + factor * also) * fit.share, TINY)
+        )
         columns, weights = beside(fit, source, column[None])
         fits.append(maximise(columns, fit.floor, weights)[1])
     return fits[0] - max(fits[1:])

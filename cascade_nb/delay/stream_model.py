@@ -5,10 +5,10 @@ __all__ = ['SINCE', 'AGE', 'CALENDAR', 'PHASE', 'RUNAWAY', 'ranks', 'capped_sum'
            'Terms', 'hazards', 'step_integral', 'expected_events', 'run_recording', 'draw_sparks', 'simulate_stream',
            'StreamModel']
 
-# %% ../../nbs/delay/stream_model.ipynb #2a55358e
+# %% ../../nbs/delay/stream_model.ipynb #148fffbd
 import heapq
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -205,7 +205,7 @@ def expected_events(line: Timeline, terms: Terms, floor: Floats) -> Floats:
             total += np.bincount(data.cascade[events], step_integral(felt, left[events]), len(total))
     return np.asarray(total)
 
-# %% ../../nbs/delay/stream_model.ipynb #cf1e3ad9
+# %% ../../nbs/delay/stream_model.ipynb #b93d83d8
 @kernel
 def run_recording(
     sparks: Floats, sparked: Codes, length: float, tick: float, limit: int, terms: Terms, mass: Floats,
@@ -216,7 +216,7 @@ def run_recording(
     nodes, times, count, spare = np.empty(limit, np.int32), np.empty(limit), 0, limit // 2
     fired = np.zeros(n_nodes, np.int64)
     # An entry is (time, node, stamp). One that ends a wait lapses if its node fires first. Node -1 - j starts node j.
-    queue = [(0.0, -1 - node, -1) for node in range(n_nodes)]
+    queue: list[Any] = [(0.0, -1 - node, -1) for node in range(n_nodes)]
     for n in range(len(sparks)):
         heapq.heappush(queue, (sparks[n], np.int64(sparked[n]), -1))
     while queue and count < limit:
@@ -248,7 +248,7 @@ def run_recording(
                 break
     return nodes[:count], times[:count]
 
-# %% ../../nbs/delay/stream_model.ipynb #0bdf9072
+# %% ../../nbs/delay/stream_model.ipynb #8314e166
 RUNAWAY = 8  # A fitted model may explode, so a simulation stops at this many times the events of a real recording.
 
 
@@ -272,21 +272,28 @@ def simulate_stream(model: "StreamModel", like: Cascades, rng: np.random.Generat
     caused = caused.take(np.argsort(caused.sender, kind="stable"))
     first = np.searchsorted(caused.sender, np.arange(n_nodes + len(model.members) + 1))
     mass = np.append(0.0, np.cumsum(caused.rate * (caused.stop - caused.start)))
-    wiring = caused, mass, first, waits, np.searchsorted(waits.target, np.arange(n_nodes + 1)), model.members
+    wiring: tuple[Any, ...] = (
+        caused,
+        mass,
+        first,
+        waits,
+        np.searchsorted(waits.target, np.arange(n_nodes + 1)),
+        model.members,
+    )
     steady = Terms.of(0, AGE, np.zeros(n_nodes), np.full(n_nodes, np.inf))
     steady = steady._replace(target=np.arange(n_nodes, dtype=np.int32), rate=model.floor)
     timed, parts = Terms.join([steady, terms.take(terms.sender < SINCE)]), [(np.zeros(0, np.int32), np.zeros(0))]
     for start, length, size in zip(like.start, lengths, like.sizes, strict=True):
         limit = int(RUNAWAY * (max(size, model.event_rate * length) + n_nodes))
         sparks = draw_sparks(timed, model.periods, start, length, rng)
-        parts.append(run_recording(*sparks, length, model.tick, limit, *wiring, rng))
+        parts.append(run_recording(*sparks, length, model.tick, limit, *wiring))
     offsets = np.cumsum([len(nodes) for nodes, _ in parts])
     cascade = np.repeat(np.arange(like.n_cascades), np.diff(offsets))
     node, time = (np.concatenate(column) for column in zip(*parts, strict=True))
     order = np.lexsort((node, time, cascade))
     return replace(like, offsets=offsets, node=node[order], time=time[order].clip(0, like.window[cascade]), notes=())
 
-# %% ../../nbs/delay/stream_model.ipynb #803240ee
+# %% ../../nbs/delay/stream_model.ipynb #bb1b4359
 @dataclass(frozen=True, eq=False)
 class StreamModel:
     """A fitted model of a stream, which scores, simulates and forecasts recordings of the same nodes."""
@@ -364,5 +371,9 @@ class StreamModel:
     def drawn(self, rng: np.random.Generator) -> "StreamModel":
         """The model on one network drawn from the posterior."""
         kept = rng.random(len(self.source)) < self.probability
-        edges = {"source": self.source[kept], "target": self.target[kept], "strength": self.strength[kept]}
+        edges: dict[str, Any] = {
+            "source": self.source[kept],
+            "target": self.target[kept],
+            "strength": self.strength[kept],
+        }
         return replace(self, probability=np.ones(kept.sum()), **edges)

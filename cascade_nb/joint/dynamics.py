@@ -6,7 +6,7 @@ __all__ = ['KNOTS', 'BEND', 'JUMP_PENALTY', 'MOST_JUMPS', 'SHAPES', 'LEAST_EVIDE
            'Tally', 'add_up', 'Shrunk', 'shrink', 'Dynamics', 'even_paces', 'tally', 'histories', 'fit_absence',
            'fit_paces', 'fit_dynamics']
 
-# %% ../../nbs/joint/dynamics.ipynb #f9493248
+# %% ../../nbs/joint/dynamics.ipynb #671f7354
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,6 @@ from cascade_nb.joint.likelihood import (
     at_risk,
     cut_into_spells,
     history,
-    log_chance,
 )
 
 # %% ../../nbs/joint/dynamics.ipynb #97eb917f
