@@ -248,7 +248,7 @@ def run_recording(
                 break
     return nodes[:count], times[:count]
 
-# %% ../../nbs/delay/stream_model.ipynb #8314e166
+# %% ../../nbs/delay/stream_model.ipynb #e5785700
 RUNAWAY = 8  # A fitted model may explode, so a simulation stops at this many times the events of a real recording.
 
 
@@ -279,6 +279,7 @@ def simulate_stream(model: "StreamModel", like: Cascades, rng: np.random.Generat
         waits,
         np.searchsorted(waits.target, np.arange(n_nodes + 1)),
         model.members,
+        rng,
     )
     steady = Terms.of(0, AGE, np.zeros(n_nodes), np.full(n_nodes, np.inf))
     steady = steady._replace(target=np.arange(n_nodes, dtype=np.int32), rate=model.floor)
