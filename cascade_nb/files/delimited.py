@@ -338,7 +338,7 @@ def guess_pairs(text: str, fewest: int = 2) -> Split | None:
                 return split
     return None
 
-# %% ../../nbs/files/delimited.ipynb #fe18d4fd
+# %% ../../nbs/files/delimited.ipynb #fd6e7d0b
 def path_ends(labels: pd.Series, first: NDArray[np.bool_], known: bool, notes: list[str]) -> pd.Series:
     """The last part of each label, if the labels are paths. `first` marks those that begin a line."""
     if not labels.str.contains("/").any():
@@ -362,7 +362,7 @@ def without_untimed_seeds(events: Events, first: NDArray[np.bool_]) -> Events:
     spaceless = not any(" " in label for label in later)
     usual = spaceless and len(set(parts)) > 1 and all(all(part) for part in parts) and any(map(any, known))
     glued = np.array(
-        [usual or (spaceless and number) or all(both) for number, both in zip(numbered, known, strict=True)]
+        [usual or (spaceless and number) or all(both) for number, both in zip(numbered, known, strict=True)], bool
     )
     labels.iloc[np.flatnonzero(first)[glued]] = [node for (_, node), chosen in zip(parts, glued, strict=True) if chosen]
     count, names = int(glued.sum()), events.cascade[first]
