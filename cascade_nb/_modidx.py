@@ -444,6 +444,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'cascade_nb/core/workers.py'),
                                          'cascade_nb.core.workers._compare_versions': ( 'core/workers.html#_compare_versions',
                                                                                         'cascade_nb/core/workers.py'),
+                                         'cascade_nb.core.workers._native_pools': ( 'core/workers.html#_native_pools',
+                                                                                    'cascade_nb/core/workers.py'),
                                          'cascade_nb.core.workers._number': ('core/workers.html#_number', 'cascade_nb/core/workers.py'),
                                          'cascade_nb.core.workers._on_threads': ( 'core/workers.html#_on_threads',
                                                                                   'cascade_nb/core/workers.py'),

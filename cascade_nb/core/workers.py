@@ -5,7 +5,7 @@ __all__ = ['Function', 'RESERVE', 'SMALL', 'Data', 'Task', 'Outcome', 'MOST_HELD
            'kernel', 'control_groups', 'group_memory', 'group_cores', 'address_space', 'memory_available',
            'require_memory', 'thread_count', 'CompileAlongside', 'Call', 'Cluster', 'Workers']
 
-# %% ../../nbs/core/workers.ipynb #002dd781
+# %% ../../nbs/core/workers.ipynb #6b0e0b7a
 import math
 import os
 import subprocess
@@ -15,7 +15,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeVar, cast, overload
 from uuid import uuid4
@@ -190,10 +190,18 @@ class CompileAlongside(event.Listener):
                 self.process.kill()
             self.process.wait()
 
-# %% ../../nbs/core/workers.ipynb #b57deef9
+# %% ../../nbs/core/workers.ipynb #66670ff3
 Data = TypeVar("Data")
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+
+
+@lru_cache(maxsize=1)
+def _native_pools(n_modules: int) -> Any:
+    """The libraries' thread pools. Finding them is slow, and only an import can add one."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _on_threads(
@@ -349,7 +357,7 @@ class Cluster:
                 with suppress(OSError, ValueError):  # The scheduler is gone, or the data never reached it.
                     self.client.unregister_worker_plugin(name)
 
-# %% ../../nbs/core/workers.ipynb #5c488677
+# %% ../../nbs/core/workers.ipynb #399bca31
 class Workers:
     """Runs tasks on threads, or on a dask cluster if given its `client`.
 
@@ -386,6 +394,7 @@ class Workers:
         else:
             finished = _on_threads(function, data, tasks, self.n_jobs)
         shown = sys.stderr.isatty() or "ipykernel" in sys.modules if self.progress is None else self.progress
-        with closing(finished), tqdm(finished, label, len(tasks), leave=False, delay=1, disable=not shown) as bar:
+        bar = tqdm(finished, label, len(tasks), leave=False, delay=1, disable=not shown)
+        with _native_pools(len(sys.modules)).limit(limits=1, user_api="blas"), closing(finished), bar:
             outcomes = dict(iter(bar))
         return [outcomes[position] for position in range(len(tasks))]
