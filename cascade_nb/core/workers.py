@@ -3,16 +3,16 @@
 # %% auto #0
 __all__ = ['Function', 'RESERVE', 'SMALL', 'Data', 'Task', 'Outcome', 'MOST_HELD', 'PATIENCE', 'ROLL_CALL', 'POLL', 'blocks',
            'kernel', 'control_groups', 'group_memory', 'group_cores', 'address_space', 'memory_available',
-           'require_memory', 'thread_count', 'CompileAlongside', 'Call', 'Cluster', 'Workers']
+           'require_memory', 'thread_count', 'CompileAlongside', 'Parts', 'Call', 'Cluster', 'Workers']
 
-# %% ../../nbs/core/workers.ipynb #6b0e0b7a
+# %% ../../nbs/core/workers.ipynb #d17dcd44
 import math
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -30,7 +30,7 @@ def blocks(n: int, size: int) -> list[range]:
     """Cut 0 … n − 1 into consecutive ranges of at most `size`."""
     return [range(first, min(first + size, n)) for first in range(0, n, size)]
 
-# %% ../../nbs/core/workers.ipynb #2d16b205
+# %% ../../nbs/core/workers.ipynb #a160c98c
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -38,11 +38,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(**options: Any) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, **options: Any) -> Any:
+def kernel(function: Any = None, /, *, allocates: bool = True, **options: Any) -> Any:
     """numba's `njit`, with Python's global lock released, and cached wherever a cache can be written."""
     if function is None:
-        return partial(kernel, **options)
-    compiler = cast(Any, partial(njit, **{"nogil": True, **options}))
+        return partial(kernel, allocates=allocates, **options)
+    usual = {"nogil": True, "no_cfunc_wrapper": True} | ({} if allocates else {"_nrt": False})
+    compiler = cast(Any, partial(njit, **usual | options))
     try:
         return compiler(function, cache=True)
     except RuntimeError:
@@ -219,7 +220,7 @@ def _on_threads(
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
-# %% ../../nbs/core/workers.ipynb #346b6b80
+# %% ../../nbs/core/workers.ipynb #efb05265
 def _plugins(data: Any) -> tuple[Any, Any]:
     """A holder of `data` for the workers, and a sweeper for the scheduler. Being local, the classes travel whole."""
     from distributed import SchedulerPlugin, WorkerPlugin
@@ -239,19 +240,25 @@ def _plugins(data: Any) -> tuple[Any, Any]:
     return Holder(data), Sweeper()
 
 
+class Parts(tuple[Any, ...]):
+    """Data in parts that travel separately, so that one which the workers hold already is not sent again."""
+
+
 @dataclass(frozen=True)
 class Call:
-    """One task, and the name under which its worker holds the data."""
+    """One task, and the name under which its worker holds the data, or the names of its parts."""
 
     function: Callable[[Any, Any], Any]
-    holder: str
+    holder: str | list[str]
     task: Any
 
     def __call__(self) -> Any:
         from distributed import get_worker
 
-        holder: Any = get_worker().plugins[self.holder]
-        return self.function(holder.data, self.task)
+        held: Any = get_worker().plugins
+        if isinstance(self.holder, str):
+            return self.function(held[self.holder].data, self.task)
+        return self.function(Parts(held[name].data for name in self.holder), self.task)
 
 # %% ../../nbs/core/workers.ipynb #eb964ff3
 def _compare_versions(client: Any, addresses: list[str]) -> None:
@@ -274,11 +281,11 @@ def _compare_versions(client: Any, addresses: list[str]) -> None:
                 raise InputError(f"{difference} Install the same version everywhere.")
             warn(f"{difference} The last digits of the result may differ from those of one machine.")
 
-# %% ../../nbs/core/workers.ipynb #2ff1c31d
+# %% ../../nbs/core/workers.ipynb #e6e009b6
 MOST_HELD = 4  # Older data is released, so that a method with many stages does not fill the workers.
 PATIENCE = 60.0  # Seconds without any worker: long enough for a cluster that starts them on demand.
 ROLL_CALL = 1.0  # Seconds between looks at who is there.
-POLL = 0.002  # Seconds between looks for finished tasks.
+POLL = 0.005  # Seconds between looks for finished tasks.
 
 
 class Cluster:
@@ -286,7 +293,7 @@ class Cluster:
 
     def __init__(self, client: Any) -> None:
         self.client = client
-        self.held: dict[int, tuple[str, Any]] = {}
+        self.held: dict[int, tuple[str, Any, Future[None]]] = {}
         self.known: set[str] = set()
         self.called, self.empty_since = -math.inf, math.inf
 
@@ -306,28 +313,36 @@ class Cluster:
             address = self.client.scheduler.address
             raise InputError(f"The dask cluster has no workers. Start some with: dask worker {address}")
 
-    def _share(self, data: Any) -> str:
+    def _register(self, name: str, data: Any) -> None:
+        holder, sweeper = _plugins(data)
+        self.client.register_plugin(sweeper)
+        self.client.register_plugin(holder, name=name)
+
+    def send(self, data: Any) -> None:
+        """Begin to send `data` to the workers, unless they have it."""
         entry = self.held.pop(id(data), None)
         if entry is None:
             self.release(keep=MOST_HELD - 1)
-            # Holding `data` keeps its id from being reused.
-            entry = self.held[id(data)] = f"cascade_nb-{self.client.id}-{uuid4().hex}", data
-            holder, sweeper = _plugins(data)
-            self.client.register_plugin(sweeper)
-            self.client.register_plugin(holder, name=entry[0])
+            name, courier = f"cascade_nb-{self.client.id}-{uuid4().hex}", ThreadPoolExecutor(1)
+            entry = name, data, courier.submit(self._register, name, data)  # Held, `data` keeps its id.
+            courier.shutdown(wait=False)
         self.held[id(data)] = entry
-        return entry[0]
+
+    def _arrived(self, data: Any) -> str:
+        name, _, sending = self.held[id(data)]
+        sending.result()
+        return name
 
     def run(
         self, function: Callable[[Any, Any], Any], data: Any, tasks: list[Any]
     ) -> Generator[tuple[int, Any], None, None]:
-        """Each task's position and outcome, as it finishes."""
+        """Each task's position and outcome, as it finishes. The data must have been given to `send`."""
         import distributed
 
         waiting: dict[Any, int] = {}
         try:
             self._call_roll()
-            holder = self._share(data)
+            holder = [self._arrived(part) for part in data] if isinstance(data, Parts) else self._arrived(data)
             for position, task in enumerate(tasks):
                 waiting[self.client.submit(Call(function, holder, task), key=f"block-{uuid4().hex}")] = position
             finished = distributed.as_completed(list(waiting), loop=self.client.loop)
@@ -352,12 +367,13 @@ class Cluster:
     def release(self, keep: int = 0) -> None:
         """Free the workers' copies of all but the `keep` most recently used data."""
         while len(self.held) > keep:
-            name, _ = self.held.pop(next(iter(self.held)))
+            name, _, sending = self.held.pop(next(iter(self.held)))
+            sending.exception()  # This waits, so that nothing arrives after its removal.
             if self.client.status == "running":
                 with suppress(OSError, ValueError):  # The scheduler is gone, or the data never reached it.
                     self.client.unregister_worker_plugin(name)
 
-# %% ../../nbs/core/workers.ipynb #399bca31
+# %% ../../nbs/core/workers.ipynb #4f5bfbfa
 class Workers:
     """Runs tasks on threads, or on a dask cluster if given its `client`.
 
@@ -382,6 +398,11 @@ class Workers:
         if self._cluster:
             self._cluster.release()
 
+    def send(self, data: Any) -> None:
+        """Have `data` travel to a cluster while this process does other work, ahead of the `map` that needs it."""
+        if self._cluster:
+            self._cluster.send(data)
+
     def map(
         self, function: Callable[[Data, Task], Outcome], data: Data, tasks: Iterable[Task], label: str = "Scoring"
     ) -> list[Outcome]:
@@ -390,6 +411,8 @@ class Workers:
 
         tasks = list(tasks)
         if self._cluster:
+            for part in data if isinstance(data, Parts) else [data]:
+                self.send(part)
             finished = self._cluster.run(function, data, tasks)
         else:
             finished = _on_threads(function, data, tasks, self.n_jobs)

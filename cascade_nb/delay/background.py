@@ -155,7 +155,7 @@ class Cells(NamedTuple):
         cascade, begin, end = spans(cuts, data.window)
         return cls(cuts, cascade, end, design.kinds(data.start[cascade], (begin + end) / 2))
 
-# %% ../../nbs/delay/background.ipynb #51549820
+# %% ../../nbs/delay/background.ipynb #ed7e98d1
 class Pulses(NamedTuple):
     """The events of each channel in each cascade."""
 
@@ -176,18 +176,18 @@ def pulses(data: Cascades, design: Design) -> Pulses:
     return Pulses(offsets, np.r_[data.time - design.lead, 0.0][event], event)
 
 
-@kernel
+@kernel(allocates=False)
 def tabulate(
     cascade: Offsets, begin: Floats, end: Floats, own: Offsets, beats: Pulses, n_channels: int, knots: Floats,
-    ranks: Offsets, rows: Codes, columns: Codes, values: Floats,
+    ranks: Offsets, seen: Offsets, rows: Codes, columns: Codes, values: Floats,
 ) -> None:  # fmt: skip
     """The time that each channel spends in each (rank, bin) during intervals that hold no event, as a sparse matrix.
 
     Where `own` names an event, the row is for that moment, and leaves the event itself out. Intervals must be in
-    order. A first call with no room in `columns` only fills `rows`.
+    order, and `seen` starts at each run's first pulse. Entries beyond the room in `columns` are only counted.
     """
     runs, time, event = beats
-    seen, found, n_bins = runs[:-1].copy(), 0, len(knots) - 1
+    found, n_bins = 0, len(knots) - 1
     for n in range(len(cascade)):
         for channel in range(n_channels):
             run = cascade[n] * n_channels + channel
@@ -207,7 +207,7 @@ def tabulate(
                 for k in range(b, n_bins):
                     spent = min(high, knots[k + 1]) - max(low, knots[k]) if own[n] < 0 else 1.0
                     if spent > 0:
-                        if len(columns):
+                        if found < len(columns):
                             columns[found], values[found] = (channel * len(ranks) + r) * n_bins + k, spent
                         found += 1
                     if high <= knots[k + 1]:
@@ -220,10 +220,18 @@ def features(design: Design, beats: Pulses, cascade: Any, begin: Floats, end: Fl
     n_channels = design.shape[0]
     rows = np.zeros(len(cascade) * n_channels + 1, np.int32)
     given = cascade.astype(np.int64), begin, end, own, beats, n_channels, design.knots, design.ranks
-    tabulate(*given, rows, np.zeros(0, np.int32), np.zeros(0))
-    columns, values = np.empty(rows[-1], np.int32), np.empty(rows[-1])
-    tabulate(*given, rows, columns, values)
-    return sparse.csr_array((values, columns, rows), (len(rows) - 1, int(np.prod(design.shape))))
+    heard = np.searchsorted(design.ranks, np.diff(beats.runs), "right").reshape(-1, n_channels).sum(axis=1)
+    # A guess that mostly saves a second pass: an entry for each rank, and each pulse crosses every knot once.
+    room = int(heard[given[0]].sum() + (own < 0).any() * len(beats.time) * len(design.knots))
+    while True:
+        columns, values = np.empty(room, np.int32), np.empty(room)
+        tabulate(*given, beats.runs[:-1].copy(), rows, columns, values)
+        if rows[-1] <= room:
+            break
+        room = int(rows[-1])
+    return sparse.csr_array(
+        (values[: rows[-1]], columns[: rows[-1]], rows), (len(rows) - 1, int(np.prod(design.shape)))
+    )
 
 # %% ../../nbs/delay/background.ipynb #2bc8b7e4
 def column_totals(member: Any, values: Floats, n_members: int) -> Floats:

@@ -119,7 +119,7 @@ class DelayHazard:
         everyone, sampled = (self.rates[rows, :n_channels].sum(axis=0, dtype=float) for rows in (slice(None), nodes))
         return np.asarray(total * everyone / sampled)
 
-# %% ../../nbs/delay/delay_model.ipynb #0c0b5a6a
+# %% ../../nbs/delay/delay_model.ipynb #929458a5
 class EventHazards(NamedTuple):
     """All that the likelihood needs. The first three have a value for each event that is not a seed."""
 
@@ -145,7 +145,9 @@ def batch_hazards(model: DelayHazard, data: Cascades) -> tuple[Floats, Floats]:
 def event_hazards(model: DelayHazard, data: Cascades) -> EventHazards:
     """Hazards at the events and exposure of the cascades, which must be on the model's clock."""
     offsets, node, time, window = plain_arrays(data.offsets, data.node, data.time, data.window)
-    from_edges, exposure = follow_edges(offsets, node, time, window, model.out_edges)
+    from_edges, exposure = np.zeros(data.n_events), np.zeros(data.n_cascades)
+    if len(model.source):
+        from_edges, exposure = follow_edges(offsets, node, time, window, model.out_edges)
     parts = [batch_hazards(model, data.take(batch)) for batch in batches(data, model.design)]
     background, endured = (np.concatenate(column) for column in zip(*parts, strict=True))
     if model.tick:  # The step in which a node activates is not one that it endured.

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['BUMP_WIDTH', 'BUMP_SPACING', 'SIBLINGS', 'EVIDENCE', 'ALONE', 'LINKED', 'STRENGTH', 'EXPOSURE', 'VARIANCE', 'DELAY',
-           'KERNEL', 'FAINT', 'bayes_factor', 'own_kernels', 'relay_kernel', 'Influence', 'Setting', 'sweep']
+           'KERNEL', 'FAINT', 'bayes_factor', 'own_kernels', 'relay_kernel', 'Influence', 'Setting', 'log_sum', 'sweep']
 
 # %% ../../nbs/delay/evidence.ipynb #3bc22e1d
 from typing import NamedTuple
@@ -68,7 +68,7 @@ def relay_kernel(knots: Floats, mass: Floats, lead: float) -> Floats:
     twice = np.histogram(delays[:, None] + delays - lead / 2, knots)[0] + 1e-3
     return np.asarray(SIBLINGS * mass + (1 - SIBLINGS) * twice / twice.sum())
 
-# %% ../../nbs/delay/evidence.ipynb #80f2c94c
+# %% ../../nbs/delay/evidence.ipynb #348abbab
 class Influence(NamedTuple):
     """What all edges share. Its last kernel is not an edge's, but that of an indirect link."""
 
@@ -97,7 +97,14 @@ class Setting(NamedTuple):
 EVIDENCE, ALONE, LINKED, STRENGTH, EXPOSURE, VARIANCE, DELAY, KERNEL = range(8)
 FAINT = -10.0  # the log odds below which a pair is not worth more care
 
-# %% ../../nbs/delay/evidence.ipynb #d6b64ae2
+
+@kernel(error_model="numpy", fastmath={"reassoc"})
+def log_sum(a: float, b: float) -> float:
+    """`np.logaddexp`, which is quick if one term is lost in the other's rounding, as it is for most pairs."""
+    high, low = max(a, b), min(a, b)
+    return high + np.log1p(np.exp(low - high)) if low > high - 40 else high
+
+# %% ../../nbs/delay/evidence.ipynb #20e825f7
 @kernel(error_model="numpy", fastmath={"reassoc"})
 def sweep(
     pairs: Pairs, begin: int, end: int, influence: Influence, setting: Setting, hazard: Floats, messages: Singles,
@@ -161,10 +168,10 @@ def sweep(
                     weight[v] = gain + np.log(relay_odds[bridged[e]]) - prior[e]
                     continue
                 gain += log_usage[s] if tried > states else 0.0
-                weight[v] = gain + (-np.logaddexp(0.0, -reverse[e] if mutual else reverse[e]) if states > 1 else 0.0)
-                alone = alone if mutual else np.logaddexp(alone, gain)
-                evidence, best = np.logaddexp(evidence, weight[v]), v if weight[v] > weight[best] else best
-            linked, rival = np.logaddexp(evidence, weight[-1]), np.logaddexp(0.0, weight[-1] + prior[e])
+                weight[v] = gain + (-log_sum(0.0, -reverse[e] if mutual else reverse[e]) if states > 1 else 0.0)
+                alone = alone if mutual else log_sum(alone, gain)
+                evidence, best = log_sum(evidence, weight[v]), v if weight[v] > weight[best] else best
+            linked, rival = log_sum(evidence, weight[-1]), log_sum(0.0, weight[-1] + prior[e])
             odds = np.exp(min(prior[e] + linked, 200.0))
             chance, mean, shares, place = odds / (1 + odds), 0.0, 1e-300, 0.0
             for v in range(indirect + 1):

@@ -192,7 +192,7 @@ def report(
         density=min(float(chance.sum() + prior.unseen.sum()) / max(data.n_nodes * (data.n_nodes - 1), 1), 1.0),
     )  # fmt: skip
 
-# %% ../../nbs/delay/fit.ipynb #09c35aee
+# %% ../../nbs/delay/fit.ipynb #3b00040e
 def day_length(data: Cascades, tick: float) -> float:
     """A day in the fit's unit of time, or 0 if the times are neither dates nor Unix seconds."""
     seconds = data.clock.step or 1.0
@@ -215,6 +215,8 @@ def delay(
     workers, budget, tick = workers or Workers(), QUICK_BUDGET if quick else BUDGET, clock_tick(data)
     timed, threads = in_ticks(data, tick), Workers(workers.n_jobs, progress=workers.progress)
     plan, sample, left_out = draw_sample(timed, budget, threads, seed, candidates, n_edges, features)
+    if not sample.whole:
+        workers.send(plan)
     knots, lead = plan.events.knots, plan.events.lead
     design, scales = (
         plain_design(timed, knots, lead),

@@ -78,49 +78,52 @@ class Tallies(NamedTuple):
     at_risk: Floats  # the same, summed over the nodes, for each kind of cell
     gone: Floats  # and over the nodes that were already active, for each cell; may be empty
 
-# %% ../../nbs/delay/habits.ipynb #521ad6f0
-@kernel(error_model="numpy", fastmath={"reassoc"})
+# %% ../../nbs/delay/habits.ipynb #61c493d7
+@kernel(allocates=False, error_model="numpy")
 def fit_nodes(
     load: Load, offsets: Offsets, events: Offsets, share: Floats, used: Floats, mean: Floats, shape: Floats,
-    rates: Floats, out: Tallies,
+    rates: Floats, out: Tallies, left: Floats, factor: Floats, expected: Floats,
 ) -> None:  # fmt: skip
-    """One round for each node: refit its `rates`, which are its weights and then its two rows of factors."""
+    """One round for each node: refit its `rates`, which are its weights and then its two rows of factors.
+
+    `out` starts at zero. The last three are scratch space: by kind and channel, and twice by row of factors and kind.
+    """
     levels, everywhere, kind, whole, first, last, rest, rate = load
     count, variance, exposure, parts, usual, at_risk, gone = out
     (n_kinds, n_channels), n_scales = everywhere.shape, len(levels)
     n_levels = (rates.shape[1] - n_channels) // 2
-    left, factor, expected = np.empty((n_kinds, n_channels)), np.empty((2, n_kinds)), np.empty((2, n_kinds))
     for j in range(len(offsets) - 1):
-        own, n, x, old = rates[j], count[j], exposure[j], rates[j].copy()
-        n[:], x[:], variance[j] = 0.0, 0.0, 0.0
+        own, n, x = rates[j], count[j], exposure[j]
         # The time at risk is all time, less what follows the node's own events.
         for q in range(n_kinds):
             for k in range(n_channels):
                 left[q, k] = everywhere[q, k]
         for e in range(offsets[j], offsets[j + 1]):
             at = events[e]
-            q = kind[first[at]]
+            q, everyone = kind[first[at]], 0.0
             for k in range(n_channels):
                 left[q, k] += used[e] * rate[at, k] - rest[at, k]
                 n[k] += share[e, k]
                 variance[j, k] += share[e, k] * (1 - share[e, k])
+                everyone += share[e, k] if k else 0.0
+            usual[e, 0] = everyone  # kept here until the last loop over the events
             for f in range(2):
-                part = share[e, 1:].sum() if f else share[e, 0]
+                part = everyone if f else share[e, 0]
                 for a in range(n_scales):
                     n[n_channels + f * n_levels + levels[a, q]] += part
                     variance[j, n_channels + f * n_levels + levels[a, q]] += part * (1 - part)
             for cell in range(first[at] + 1, last[at]):
                 for k in range(n_channels):
                     left[kind[cell], k] -= whole[cell, k]
-        factor[:] = 1.0
-        for f in range(2):
-            for a in range(n_scales):
-                for q in range(n_kinds):
-                    factor[f, q] *= own[n_channels + f * n_levels + levels[a, q]]
         for q in range(n_kinds):
+            habit = crowd = 1.0
+            for a in range(n_scales):
+                i = n_channels + levels[a, q]
+                habit, crowd = habit * own[i], crowd * own[i + n_levels]
+            factor[0, q], factor[1, q] = habit, crowd
             for k in range(n_channels):
                 left[q, k] = max(left[q, k], 0.0)
-                x[k] += left[q, k] * factor[min(k, 1), q]
+                x[k] += left[q, k] * (crowd if k else habit)
         for k in range(n_channels):
             own[k] = (shape[j, k] + n[k]) / (shape[j, k] / mean[j, k] + x[k])
         for q in range(n_kinds):
@@ -133,7 +136,7 @@ def fit_nodes(
                 low, high = base + n_levels, 0
                 for q in range(n_kinds):
                     i = base + levels[a, q]
-                    factor[f, q] /= old[i]
+                    factor[f, q] /= own[i]
                     x[i] += expected[f, q] * factor[f, q]
                     low, high = min(low, i), max(high, i)
                 for i in range(low, high + 1):
@@ -143,7 +146,7 @@ def fit_nodes(
         # An event must not vouch for itself, so each rate is taken without it.
         for e in range(offsets[j], offsets[j + 1]):
             at = events[e]
-            q, habit, crowd, everyone = kind[first[at]], 1.0, 1.0, share[e, 1:].sum()
+            q, habit, crowd, everyone = kind[first[at]], 1.0, 1.0, usual[e, 0]
             for a in range(n_scales):
                 i = n_channels + levels[a, q]
                 habit *= own[i] * max(1 - share[e, 0] / (shape[j, i] + n[i]), 1e-9)
@@ -154,9 +157,8 @@ def fit_nodes(
                 usual[e, k] = own[k] * factor[min(k, 1), q]
             if len(gone):
                 for cell in range(first[at] + 1, last[at]):
-                    gone[cell, 0] += own[0] * factor[0, kind[cell]]
-                    for k in range(1, n_channels):
-                        gone[cell, k] += own[k] * factor[1, kind[cell]]
+                    for k in range(n_channels):
+                        gone[cell, k] += own[k] * factor[min(k, 1), kind[cell]]
         for q in range(n_kinds):
             for k in range(n_channels):
                 at_risk[q, k] += own[k] * factor[min(k, 1), q]
@@ -167,7 +169,7 @@ def used_part(hazard: Floats) -> Floats:
     hazard = np.maximum(hazard, 1e-4)
     return np.asarray(1 + 1 / np.expm1(-hazard) + 1 / hazard)
 
-# %% ../../nbs/delay/habits.ipynb #0dbb72cd
+# %% ../../nbs/delay/habits.ipynb #a88f9349
 TINY = 1e-100  # No hazard is exactly 0.
 
 
@@ -200,7 +202,8 @@ class NodeFit:
         (count, variance, exposure), (parts, usual) = np.zeros((3, *self.rates.shape)), np.zeros((2, *self.share.shape))
         self.tallies = Tallies(count, variance, exposure, parts, usual, *by_cell)
         priors = self.mean, habits.shape[self.population]
-        fit_nodes(load, self.offsets, self.events, self.share, self.used, *priors, self.rates, self.tallies)
+        scratch = np.empty(load.everywhere.shape), *np.empty((2, 2, len(load.everywhere)))
+        fit_nodes(load, self.offsets, self.events, self.share, self.used, *priors, self.rates, self.tallies, *scratch)
         self.hazard = self.tallies.parts.sum(axis=1) + TINY
 
 # %% ../../nbs/delay/habits.ipynb #e23ef73c

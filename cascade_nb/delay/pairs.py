@@ -29,18 +29,15 @@ class EventIndex(NamedTuple):
     step: float
     lead: float
 
-# %% ../../nbs/delay/pairs.ipynb #daf4954b
+# %% ../../nbs/delay/pairs.ipynb #50fa0eb2
 @kernel(inline="always")
 def bin_of(knots: Floats | Codes, delay: float) -> int:
     """The bin that holds a delay: -1 up to 0, and the number of bins beyond the last knot."""
-    low, high = 0, len(knots)
-    while low < high:
-        middle = (low + high) // 2
-        if knots[middle] < delay:
-            low = middle + 1
-        else:
-            high = middle
-    return low - 1
+    last, width = -1, len(knots) + 1
+    while width > 1:  # a bisection with no branch for the processor to guess
+        half = width >> 1
+        last, width = last + half * (knots[last + half] < delay), width - half
+    return last
 
 
 @kernel(inline="always")
@@ -59,15 +56,16 @@ def add_span(row: Singles, knots: Floats, delay: float, sign: float) -> None:
 @kernel(inline="always")
 def sum_spans(row: Singles) -> None:
     """Finish a row of exposures."""
-    for k in range(len(row) - 2, -1, -1):
-        row[k] += row[k + 1]
+    total = np.float32(0)
+    for k in range(len(row) - 1, -1, -1):
+        total += row[k]
+        row[k] = total
 
 
-@kernel
-def fill_index(index: EventIndex) -> None:
-    """Sort the events by node, and add up each node's reach."""
-    _, cascade, node, time, window, node_offsets, by_node, knots, reach, _, lead = index
-    cursor = node_offsets.copy()
+@kernel(allocates=False)
+def fill_index(index: EventIndex, cursor: Offsets) -> None:
+    """Sort the events by node, and add up each node's reach. `cursor` starts at each node's first place."""
+    _, cascade, node, time, window, _, by_node, knots, reach, _, lead = index
     for event in range(len(node)):
         by_node[cursor[node[event]]] = event
         cursor[node[event]] += 1
@@ -76,7 +74,7 @@ def fill_index(index: EventIndex) -> None:
     for row in reach:
         sum_spans(row)
 
-# %% ../../nbs/delay/pairs.ipynb #ca878b10
+# %% ../../nbs/delay/pairs.ipynb #0fcc96e4
 def plain_arrays(*arrays: Any) -> list[Any]:
     """The arrays, writable and contiguous, so that a kernel is compiled for one type alone."""
     return [np.require(array, requirements=["W", "C"]) for array in arrays]
@@ -89,22 +87,21 @@ def index_events(data: Cascades, knots: Floats, step: float, lead: float) -> Eve
     reach = np.zeros((data.n_nodes, len(knots) - 1), np.float32)
     by_node = np.empty(data.n_events, np.int32)
     index = EventIndex(offsets, cascade, node, time, window, node_offsets, by_node, knots, reach, step, lead)
-    fill_index(index)
+    fill_index(index, node_offsets.copy())
     return index
 
-# %% ../../nbs/delay/pairs.ipynb #2b0501ef
+# %% ../../nbs/delay/pairs.ipynb #dcaa737d
 LEVELS = 128
 
 
-@kernel
+@kernel(allocates=False)
 def nominate(
-    index: EventIndex, targets: Offsets, look_back: int, allowance: float, sources: Codes
-) -> tuple[Offsets, int]:
-    """Write each target's closest predecessors to `sources`. Returns their offsets, and how many were left out."""
+    index: EventIndex, targets: Offsets, look_back: int, allowance: float, ends: Offsets, sources: Codes,
+    scratch: tuple[Singles, Singles, Codes, Offsets],
+) -> int:  # fmt: skip
+    """Write each target's closest predecessors to `sources`, up to its end. Returns how many were left out."""
     offsets, cascade, node, time, _, node_offsets, by_node, _, _, _, lead = index
-    closeness, seen = np.zeros(len(node_offsets), np.float32), np.empty(len(node_offsets), np.int32)
-    exact = np.empty(len(node_offsets), np.float32)
-    ends, tally, left_out = np.zeros(len(targets) + 1, np.int64), np.zeros(LEVELS, np.int64), 0
+    (closeness, exact, seen, tally), left_out = scratch, 0
     for t in range(len(targets)):
         found, begin, end = 0, node_offsets[targets[t]], node_offsets[targets[t] + 1]
         for event in by_node[begin:end]:
@@ -124,7 +121,8 @@ def nominate(
                     cause -= 1
         # Keep the closest, found from a histogram, which is quicker than sorting.
         room, cut, spare = int(allowance * (end - begin)), 0, found
-        tally[:] = 0
+        for level in range(LEVELS):
+            tally[level] = 0
         for source in seen[:found]:
             exact[source] = closeness[source]
             closeness[source] = min(max(np.log2(closeness[source]) * 8 + 80, 1), LEVELS - 1)
@@ -145,7 +143,7 @@ def nominate(
                 sources[free], free = sources[free - 1], free - 1
             sources[free] = source
         ends[t + 1], left_out = kept, left_out + found - (kept - ends[t])
-    return ends, left_out
+    return left_out
 
 # %% ../../nbs/delay/pairs.ipynb #3dceab8b
 class Pairs(NamedTuple):
@@ -159,13 +157,13 @@ class Pairs(NamedTuple):
     cause: Codes  # the source's event
     bin: Codes  # of the delay between them
 
-# %% ../../nbs/delay/pairs.ipynb #2e70e86e
-@kernel
-def pair_events(index: EventIndex, targets: Offsets, pairs: Pairs) -> None:
-    """Fill in all but the first two fields of `pairs`."""
+# %% ../../nbs/delay/pairs.ipynb #da52773d
+@kernel(allocates=False)
+def pair_events(index: EventIndex, targets: Offsets, pairs: Pairs, slot: Codes) -> None:
+    """Fill in all but the first two fields of `pairs`. `slot` is scratch space, with -1 for each node."""
     offsets, cascade, node, time, window, node_offsets, by_node, knots, reach, step, lead = index
     ends, source, exposure, firsts, effects, causes, bins = pairs
-    slot, done = np.full(len(node_offsets), -1, np.int32), 0
+    done = 0
     for t in range(len(targets)):
         begin, end, events = ends[t], ends[t + 1], by_node[node_offsets[targets[t]] : node_offsets[targets[t] + 1]]
         for edge in range(begin, end):
@@ -205,15 +203,17 @@ def pair_events(index: EventIndex, targets: Offsets, pairs: Pairs) -> None:
                 exposure[edge, k] = max(exposure[edge, k] + reach[source[edge], k], 0.0)
         done += len(events)
 
-# %% ../../nbs/delay/pairs.ipynb #a1ca7d70
+# %% ../../nbs/delay/pairs.ipynb #eaac4251
 def find_pairs(
     index: EventIndex, targets: Offsets, events: Offsets, candidates: Codes | None, look_back: int, allowance: float
 ) -> tuple[Pairs, int]:
     """The pairs of these targets, and how many were left out. `candidates` are (source, target), sorted by target."""
-    activity, left_out = np.diff(index.node_offsets)[targets], 0
+    activity, n_nodes, left_out = index.node_offsets[targets + 1] - index.node_offsets[targets], len(index.reach), 0
     if candidates is None:
-        source = np.empty(int(np.minimum(allowance * activity, len(index.reach)).sum()) + 1, np.int32)
-        ends, left_out = nominate(index, targets, look_back, allowance, source)
+        source = np.empty(int(np.minimum(allowance * activity, n_nodes).sum()) + 1, np.int32)
+        ends, (closeness, exact) = np.zeros(len(targets) + 1, np.int64), np.zeros((2, n_nodes), np.float32)
+        scratch = closeness, exact, np.empty(n_nodes, np.int32), np.empty(LEVELS, np.int64)
+        left_out = nominate(index, targets, look_back, allowance, ends, source, scratch)
         source = source[: ends[-1]]
     else:
         first, last = (np.searchsorted(candidates[:, 1], targets, side) for side in ("left", "right"))
@@ -222,6 +222,6 @@ def find_pairs(
     room = int(np.minimum(earlier - index.offsets[index.cascade[events]], np.repeat(np.diff(ends), activity)).sum())
     exposure, offsets = np.zeros((len(source), len(index.knots) - 1), np.float32), np.zeros(len(source) + 1, np.int64)
     pairs = Pairs(ends, source, exposure, offsets, *(np.empty(room, np.int32) for _ in range(3)))
-    pair_events(index, targets, pairs)
+    pair_events(index, targets, pairs, np.full(n_nodes, -1, np.int32))
     used = slice(offsets[-1])
     return pairs._replace(effect=pairs.effect[used], cause=pairs.cause[used], bin=pairs.bin[used]), left_out

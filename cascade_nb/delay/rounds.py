@@ -148,7 +148,7 @@ class BackgroundFit:
         spent = (nodes.rates * nodes.tallies.exposure)[:, :n_channels].sum(axis=1)
         return np.asarray(gain - spent - count / (count.sum(axis=0) + 1e-9) @ self.optimism)
 
-# %% ../../nbs/delay/rounds.ipynb #3c9bbd7a
+# %% ../../nbs/delay/rounds.ipynb #3a8d2ee0
 DOUBT = 0.25  # Where it matters to one pair, the background may be off by about a quarter.
 HOPELESS = -40.0  # log odds under the shared kernel, from which no other kernel rescues a pair
 PIECE = 100_000  # pairs and encounters that one thread sweeps at a time
@@ -200,6 +200,8 @@ class EdgeFit:
         setting = Setting(
             prior, self.bridged, nodes.hazard, nodes.used, doubt, self.reverse_odds, self.order, floor, gate
         )
+        if not len(self.source):  # A background alone need not wait for the kernel to be compiled.
+            return [*np.zeros((2, influence.mass.shape[1])), np.zeros(len(influence.mass)), 0.0]
         state = influence, setting, self.hazard, self.messages, self.found
         sums = workers.map(
             lambda pairs, at: sweep(pairs, at[0], at[1], *state), self.pairs, self.pieces, "Weighing edges"

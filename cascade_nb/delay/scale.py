@@ -6,8 +6,8 @@ __all__ = ['BUDGET', 'QUICK_BUDGET', 'LOOK_BACK', 'PAIRS_PER_EVENT', 'SAMPLED_EV
            'sample_cascades', 'check_memory', 'draw_sample', 'Findings', 'findings', 'batch_load', 'whole_load',
            'Learned', 'fit_targets', 'fit_everyone']
 
-# %% ../../nbs/delay/scale.ipynb #d39aa185
-from dataclasses import dataclass, replace
+# %% ../../nbs/delay/scale.ipynb #db56ee14
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..core.cascades import Cascades, Codes, Floats, Offsets, Singles
 from ..core.prior import EdgePrior, Features, totals
-from ..core.workers import Workers, require_memory
+from ..core.workers import Parts, Workers, require_memory
 from .background import Layout, Load, batches, choose_knots, column_totals
 from .coincidence import Order, discount_lags
 from .evidence import EVIDENCE, FAINT, Influence
@@ -148,19 +148,26 @@ def findings(edges: EdgeFit, nodes: NodeFit, floor: float, left_out: int) -> Fin
     columns = edges.source[kept], edges.target[kept], edges.found[:, kept], edges.log_odds[kept]
     return Findings(*columns, nodes.rates.astype(np.float32), cause, certainty, explained, left_out)
 
-# %% ../../nbs/delay/scale.ipynb #144a388f
-def batch_load(shared: tuple[Cascades, Habits], batch: range) -> tuple[Offsets, Load]:
+# %% ../../nbs/delay/scale.ipynb #655c5578
+def batch_load(shared: Parts, batch: range) -> tuple[Offsets, Load]:
     """The kinds and the load of a run of cascades."""
-    data, habits = shared[0].take(batch), shared[1]
+    (index, _, _), (start, habits), own = *shared, slice(batch.start, batch.stop)
+    offsets, labels = (
+        index.offsets[own.start : own.stop + 1],
+        (pd.RangeIndex(len(index.reach)), pd.RangeIndex(len(batch))),
+    )
+    node, time = index.node[offsets[0] : offsets[-1]], index.time[offsets[0] : offsets[-1]]
+    data = Cascades(*labels, offsets - offsets[0], node, time, start[own], index.window[own], bool(index.step))
     layout = Layout.of(data, habits.design, np.arange(data.n_events))
-    return layout.kinds, layout.load(habits.response)
+    load: Any = layout.load(habits.response)
+    return layout.kinds, load._replace(rest=load.rest.astype(np.float32), rate=load.rate.astype(np.float32))
 
 
-def whole_load(data: Cascades, habits: Habits, workers: Workers) -> Load:
+def whole_load(data: Cascades, plan: Plan, habits: Habits, workers: Workers) -> Load:
     """The load of all cascades, made batch by batch."""
     runs = [range(batch[0], batch[-1] + 1) for batch in batches(data, habits.design)]
-    bare = replace(data, nodes=pd.RangeIndex(data.n_nodes), names=pd.RangeIndex(data.n_cascades))
-    own_kinds, loads = zip(*workers.map(batch_load, (bare, habits), runs, "Laying out the background"), strict=True)
+    shared = Parts([plan, (data.start, habits)])
+    own_kinds, loads = zip(*workers.map(batch_load, shared, runs, "Laying out the background"), strict=True)
     kinds, skips = np.unique(np.concatenate(own_kinds)), np.cumsum([0, *(len(load.kind) for load in loads)]).tolist()
     for own, load, skip in zip(own_kinds, loads, skips, strict=False):
         load.kind[:] = np.searchsorted(kinds, own)[load.kind]
@@ -169,12 +176,11 @@ def whole_load(data: Cascades, habits: Habits, workers: Workers) -> Load:
     kind, whole, *by_event = (np.concatenate(column) for column in list(zip(*loads, strict=True))[2:])
     return Load(habits.design.levels(kinds), column_totals(kind, whole, len(kinds)), kind, whole, *by_event)
 
-# %% ../../nbs/delay/scale.ipynb #89d05942
+# %% ../../nbs/delay/scale.ipynb #267d733b
 @dataclass(frozen=True)
 class Learned:
-    """All that is needed to fit any target by itself."""
+    """All that is needed, besides the plan, to fit any target by itself."""
 
-    plan: Plan
     habits: Habits
     load: Load
     influence: Influence
@@ -186,13 +192,16 @@ LOCAL_ROUNDS = 4
 UNLISTED = -9.0  # Large data keeps only the pairs above these log odds.
 
 
-def fit_targets(learned: Learned, run: range) -> Findings:
+def fit_targets(shared: Parts, run: range) -> Findings:
     """The edges into a run of targets and their backgrounds, with everything shared held still."""
-    index, habits, load, targets = learned.plan.events, learned.habits, learned.load, np.arange(run.start, run.stop)
-    (pairs, left_out), events = learned.plan.pairs(targets), events_of(index, targets)
+    plan, learned = shared
+    index, habits, load, targets = plan.events, learned.habits, learned.load, np.arange(run.start, run.stop)
+    (pairs, left_out), events = plan.pairs(targets), events_of(index, targets)
+    rest, rate = (values.take(events, axis=0).astype(float) for values in (load.rest, load.rate))
+    load = load._replace(first=load.first[events], last=load.last[events], rest=rest, rate=rate)
     offsets = index.node_offsets[run.start : run.stop + 1] - index.node_offsets[run.start]
     nodes, edges = (
-        NodeFit(habits, load, targets, offsets, events, index.time[events] > 0),
+        NodeFit(habits, load, targets, offsets, np.arange(len(events)), index.time[events] > 0),
         EdgeFit(index, targets, pairs),
     )
     prior, alone = np.full(len(pairs.source), learned.prior), Workers(1, progress=False)
@@ -202,9 +211,9 @@ def fit_targets(learned: Learned, run: range) -> Findings:
         edges.sweep(learned.influence, prior, nodes, FAINT if done % 2 else -np.inf, alone)
         nodes.step(habits, load, edges.hazard)
     discount_lags(edges, learned.orders)
-    return findings(edges, nodes, -np.inf if learned.plan.candidates is not None else UNLISTED, left_out)
+    return findings(edges, nodes, -np.inf if plan.candidates is not None else UNLISTED, left_out)
 
-# %% ../../nbs/delay/scale.ipynb #37a16305
+# %% ../../nbs/delay/scale.ipynb #38fb6357
 RUN = 1_000_000  # encounters in one task
 PRIOR_ROUNDS = 3
 
@@ -215,11 +224,10 @@ def fit_everyone(
     """Fit every target with what a sample has taught, and then learn the prior from them all."""
     habits, cuts = fit.background.habits, np.flatnonzero(np.diff(np.cumsum(workload(data) + 1) // RUN)) + 1
     runs = [range(first, last) for first, last in zip([0, *cuts], [*cuts, data.n_nodes], strict=True)]
-    learned = Learned(
-        plan, habits, whole_load(data, habits, workers), fit.influence, float(fit.prior.log_odds[:1].sum()), orders
-    )
+    odds = float(fit.prior.log_odds[:1].sum())
+    learned = Learned(habits, whole_load(data, plan, habits, workers), fit.influence, odds, orders)
     source, target, found, _, *rest, explained, left_out = zip(
-        *workers.map(fit_targets, learned, runs, "Weighing edges"), strict=True
+        *workers.map(fit_targets, Parts([plan, learned]), runs, "Weighing edges"), strict=True
     )
     del learned
     ends, table = (np.concatenate(source), np.concatenate(target)), np.hstack(found)

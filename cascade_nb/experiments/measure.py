@@ -185,7 +185,7 @@ def unpruned_job(job: Mapping[str, Any]) -> Figures:
     )
     return figures | {"edges": result.edges(top=len(result.score))[["source", "target"]]}
 
-# %% ../../nbs/experiments/measure.ipynb #585af6b8
+# %% ../../nbs/experiments/measure.ipynb #1a298f5d
 def pickled_size(value: object) -> int:
     """The bytes that dask would send for a value, counted without copying its arrays."""
     import cloudpickle
@@ -205,9 +205,12 @@ class Metered(Workers):
 
     task_seconds, shared_bytes, task_bytes = 0.0, 0, 0
 
-    def map(self, function: Callable[[Any, Any], Any], data: Any, tasks: Iterable[Any], label: str = "") -> list[Any]:
+    def send(self, data: Any) -> None:
         if self._cluster and id(data) not in self._cluster.held:
             self.shared_bytes += pickled_size(data)
+        super().send(data)
+
+    def map(self, function: Callable[[Any, Any], Any], data: Any, tasks: Iterable[Any], label: str = "") -> list[Any]:
         tasks = list(tasks)
         done = super().map(partial(clocked, function), data, tasks, label)
         self.task_seconds += sum(seconds for _, seconds in done)
