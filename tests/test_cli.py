@@ -1,5 +1,6 @@
 """The command line, as a user meets it."""
 
+import gc
 import io
 import json
 import os
@@ -14,7 +15,15 @@ import pytest
 
 import cascade_nb as cn
 from cascade_nb.core import workers
+from cascade_nb.core.prior import add_surprises, count_shared
+from cascade_nb.delay.background import tabulate
+from cascade_nb.delay.delay_model import run_cascades
+from cascade_nb.delay.evidence import sweep
+from cascade_nb.delay.habits import fit_nodes
+from cascade_nb.delay.pairs import nominate, pair_events
+from cascade_nb.joint.search import walk
 from cascade_nb.views.cli import run
+from cascade_nb.views.commands import compile_ahead
 
 PROGRAM = Path(sys.executable).with_name("cascade-nb")
 
@@ -226,3 +235,15 @@ def test_state_policies(cli, shared, options):
     edges = pd.read_csv(io.StringIO(out))
     assert status == 0 and len(edges) == 100 and edges.score.is_monotonic_decreasing
     assert {*edges.source, *edges.target} <= set(pd.read_csv(shared / "data/cascades/spid_policies.csv").node)
+
+
+def test_kernels_compiled_ahead_are_those_that_real_data_needs():
+    data = cn.simulate(cn.datasets.karate(), "threshold", 30, seed=0)
+    for method in ("joint", "delay"):
+        cn.infer(data, method, quick=True)
+    needed = [walk, add_surprises, count_shared, nominate, pair_events, tabulate, fit_nodes, sweep, run_cascades]
+    before = [list(kernel.signatures) for kernel in needed]
+    threshold = gc.get_threshold()
+    compile_ahead("walk", "prior", "background", "simulator", "edges")
+    gc.set_threshold(*threshold)
+    assert [kernel.signatures for kernel in needed] == before

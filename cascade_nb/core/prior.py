@@ -704,7 +704,7 @@ def robust_fit(data: Regression, rows: Rows, n_nodes: int) -> tuple[Floats, Floa
     robust = covariance @ (by_node @ by_node.T - by_pair @ by_pair.T) @ covariance
     return slopes, stdtrit(n_nodes - 1, 0.975) * np.sqrt(np.maximum(robust.diagonal(), covariance.diagonal()))
 
-# %% ../../nbs/core/prior.ipynb #b099452c
+# %% ../../nbs/core/prior.ipynb #79c0077e
 LAG = 1.5  # small changes in the evidence, which may be noise or a swing, are halved; none lags by more nats than this
 
 
@@ -739,7 +739,10 @@ class EdgePrior(PriorSlopes):
     def relist(self, source: Ints, target: Ints) -> None:
         """Change the candidates of an open list with no offsets, and keep what has been learned."""
         place = self.pairs.find(source, target)
-        self.evidence, self.surprise = self.evidence_at(place, source), pick(self.surprise, place, 0.0)
+        self.evidence, self.surprise = (
+            self.evidence_at(place, source),
+            pick(self.surprise, place, 0.0).astype(np.float32),
+        )
         self.alone = pick(self.alone, place, 0.0)
         for at in chunks(len(new := np.flatnonzero(place < 0))):
             columns = self.columns(source[new[at]], target[new[at]], self.surprise[new[at]], bool(self.slopes[SHARED]))

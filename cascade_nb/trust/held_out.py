@@ -202,7 +202,7 @@ def chosen_edges(
         top = min(2 * len(result.nodes), len(result.score))
     return result.edges(top, min_probability=min_probability, fdr=fdr)
 
-# %% ../../nbs/trust/held_out.ipynb #be6f6016
+# %% ../../nbs/trust/held_out.ipynb #48eac415
 SHUFFLES = 3
 
 
@@ -216,8 +216,8 @@ def _models(result: Result, train: Cascades, quick: bool, seed: int, n_jobs: int
     if network.model is None:
         network = limited_to("joint", chosen_edges(network))
     nothing = pd.DataFrame({"source": [], "target": []})
-    rival = limited_to("delay", nothing)
-    no_edges = rival if network.method == "delay" else limited_to(network.method, nothing)
+    no_edges = limited_to(network.method, nothing)
+    rival = no_edges if network.method == "delay" else limited_to("delay", nothing)
     return [model_of(fit, "The held-out check") for fit in (network, no_edges, rival)]
 
 

@@ -261,7 +261,7 @@ def run(argv: Sequence[str] | None = None) -> int:
         return 2
     return 0
 
-# %% ../../nbs/views/cli.ipynb #39526b3c
+# %% ../../nbs/views/cli.ipynb #7005f95d
 RARE_COLLECTIONS = 50_000  # new objects between looks for garbage; at Python's 700 that is a tenth of compiling
 
 
@@ -271,7 +271,9 @@ def main() -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     try:
-        return run()
+        status = run()
+        gc.freeze()  # Python would otherwise spend a third of a second looking for garbage as it exits.
+        return status
     except KeyboardInterrupt:
         print("\nStopped.", file=sys.stderr, flush=True)
         os._exit(130)
