@@ -451,6 +451,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'cascade_nb/core/workers.py'),
                                          'cascade_nb.core.workers._compare_versions': ( 'core/workers.html#_compare_versions',
                                                                                         'cascade_nb/core/workers.py'),
+                                         'cascade_nb.core.workers._in_turn': ('core/workers.html#_in_turn', 'cascade_nb/core/workers.py'),
                                          'cascade_nb.core.workers._native_pools': ( 'core/workers.html#_native_pools',
                                                                                     'cascade_nb/core/workers.py'),
                                          'cascade_nb.core.workers._number': ('core/workers.html#_number', 'cascade_nb/core/workers.py'),

@@ -244,6 +244,6 @@ def test_kernels_compiled_ahead_are_those_that_real_data_needs():
     needed = [walk, add_surprises, count_shared, nominate, pair_events, tabulate, fit_nodes, sweep, run_cascades]
     before = [list(kernel.signatures) for kernel in needed]
     threshold = gc.get_threshold()
-    compile_ahead("walk", "prior", "background", "simulator", "edges")
+    compile_ahead("walk", "prior", "habits", "pairs", "simulator", "edges")
     gc.set_threshold(*threshold)
     assert [kernel.signatures for kernel in needed] == before

@@ -30,7 +30,7 @@ def inspect(arguments: Namespace) -> None:
     data = _read(arguments)
     print(json.dumps(data.summary(), indent=2) if arguments.json else data.describe())
 
-# %% ../../nbs/views/commands.ipynb #d2b958f4
+# %% ../../nbs/views/commands.ipynb #80addd6b
 def compile_walk() -> None:
     """Compile the joint method's dearest kernel, for the types of these arguments."""
     import numpy as np
@@ -51,19 +51,32 @@ def compile_ahead(*stages: str) -> None:
     import numpy as np
 
     from cascade_nb.core.prior import EdgePrior
+    from cascade_nb.delay.background import Layout
     from cascade_nb.delay.fit import delay
+    from cascade_nb.delay.habits import NodeFit, first_habits
+    from cascade_nb.delay.rounds import plain_design
 
     data = cn.Cascades.from_step_matrix(np.random.default_rng(0).geometric(0.5, (100, 8)).cumsum(axis=1))
 
     def model(edges: bool) -> Any:
         return delay(data, candidates=None if edges else np.zeros((0, 2), np.int32), quick=True).model
 
+    def habits() -> None:
+        design, events = plain_design(data, np.arange(9.0), 0.0), np.flatnonzero(data.node == 0)
+        layout = Layout.of(data, design, events)
+        shared, ends = first_habits(data, design, layout, 1.0), np.array([0, len(events)])
+        load = layout.load(shared.response)
+        NodeFit(shared, load, ends[:1], ends, np.arange(len(events)), events >= 0).step(
+            shared, load, np.zeros(len(events))
+        )
+
     jobs: dict[str, Callable[[], Any]] = {
         "walk": compile_walk,
         "prior": lambda: EdgePrior(np.arange(7), np.arange(1, 8), 8, closed=False).learn(np.ones(7)),
-        "background": lambda: model(edges=False).log_likelihood(data),
-        "simulator": lambda: model(edges=False).simulate(data, 0),
+        "habits": habits,
+        "pairs": lambda: model(edges=False),
         "edges": lambda: model(edges=True).log_likelihood(data),
+        "simulator": lambda: model(edges=False).simulate(data, 0),
     }
     for stage in stages:
         jobs[stage]()
@@ -82,10 +95,10 @@ def _later_stages(data: Any, arguments: Namespace) -> list[str]:
     if data.repeats or arguments.method not in ("auto", "joint", "delay"):
         return []
     if arguments.method == "joint":
-        return ["walk", "prior", "background"]
+        return ["walk", "prior"]
     if arguments.method == "auto" and data.discrete:
-        return ["walk", "edges", "simulator"]
-    return ["prior", "simulator", "edges"]
+        return ["walk", "habits", "edges", "simulator"]
+    return ["habits", "prior", "simulator"]
 
 # %% ../../nbs/views/commands.ipynb #2505b306
 def _check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Any]) -> None:
@@ -230,7 +243,7 @@ def score(arguments: Namespace) -> None:
     scores = cn.score(found, _network(arguments.truth, arguments.undirected))
     print(json.dumps(scores, indent=2) if arguments.json else _scores_in_words(scores))
 
-# %% ../../nbs/views/commands.ipynb #f5422b74
+# %% ../../nbs/views/commands.ipynb #2ada0652
 DEMO_CASCADES = 200
 DEMO_EDGES = 3  # shown for each leader
 LEADERS = {0: "Mr. Hi", 33: "John A."}  # the only two members whom Zachary names
@@ -263,7 +276,7 @@ def demo(arguments: Namespace) -> None:
         f"Simulating {DEMO_CASCADES} cascades on the karate club ({len(club)} members, {club.size()} directed edges)."
     )
     print("Inferring the network from the activation times alone.", flush=True)
-    with _compiling(["walk", "prior", "background"], arguments.jobs):
+    with _compiling(["walk", "habits", "pairs"], arguments.jobs):
         with Workers(arguments.jobs):  # It shows the simulator being compiled.
             data = cn.simulate(club, "threshold", DEMO_CASCADES, seed=arguments.seed)
         result = cn.infer(data, "joint", seed=arguments.seed, n_jobs=arguments.jobs)
