@@ -155,7 +155,7 @@ class Cells(NamedTuple):
         cascade, begin, end = spans(cuts, data.window)
         return cls(cuts, cascade, end, design.kinds(data.start[cascade], (begin + end) / 2))
 
-# %% ../../nbs/delay/background.ipynb #ed7e98d1
+# %% ../../nbs/delay/background.ipynb #74999540
 class Pulses(NamedTuple):
     """The events of each channel in each cascade."""
 
@@ -176,7 +176,7 @@ def pulses(data: Cascades, design: Design) -> Pulses:
     return Pulses(offsets, np.r_[data.time - design.lead, 0.0][event], event)
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, error_model="numpy")
 def tabulate(
     cascade: Offsets, begin: Floats, end: Floats, own: Offsets, beats: Pulses, n_channels: int, knots: Floats,
     ranks: Offsets, seen: Offsets, rows: Codes, columns: Codes, values: Floats,

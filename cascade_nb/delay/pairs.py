@@ -29,7 +29,7 @@ class EventIndex(NamedTuple):
     step: float
     lead: float
 
-# %% ../../nbs/delay/pairs.ipynb #50fa0eb2
+# %% ../../nbs/delay/pairs.ipynb #ace6feb4
 @kernel(inline="always")
 def bin_of(knots: Floats | Codes, delay: float) -> int:
     """The bin that holds a delay: -1 up to 0, and the number of bins beyond the last knot."""
@@ -40,7 +40,7 @@ def bin_of(knots: Floats | Codes, delay: float) -> int:
     return last
 
 
-@kernel(inline="always")
+@kernel(allocates=False, error_model="numpy")
 def add_span(row: Singles, knots: Floats, delay: float, sign: float) -> None:
     """Add the delays from 0 to `delay` to a row of exposures, as steps that `sum_spans` turns into shares of bins."""
     if delay >= knots[-1]:
@@ -62,7 +62,7 @@ def sum_spans(row: Singles) -> None:
         row[k] = total
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, error_model="numpy")
 def fill_index(index: EventIndex, cursor: Offsets) -> None:
     """Sort the events by node, and add up each node's reach. `cursor` starts at each node's first place."""
     _, cascade, node, time, window, _, by_node, knots, reach, _, lead = index
@@ -90,11 +90,11 @@ def index_events(data: Cascades, knots: Floats, step: float, lead: float) -> Eve
     fill_index(index, node_offsets.copy())
     return index
 
-# %% ../../nbs/delay/pairs.ipynb #dcaa737d
+# %% ../../nbs/delay/pairs.ipynb #1c308c85
 LEVELS = 128
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, error_model="numpy")
 def nominate(
     index: EventIndex, targets: Offsets, look_back: int, allowance: float, ends: Offsets, sources: Codes,
     scratch: tuple[Singles, Singles, Codes, Offsets],
@@ -157,8 +157,8 @@ class Pairs(NamedTuple):
     cause: Codes  # the source's event
     bin: Codes  # of the delay between them
 
-# %% ../../nbs/delay/pairs.ipynb #da52773d
-@kernel(allocates=False)
+# %% ../../nbs/delay/pairs.ipynb #beecafbe
+@kernel(allocates=False, error_model="numpy")
 def pair_events(index: EventIndex, targets: Offsets, pairs: Pairs, slot: Codes) -> None:
     """Fill in all but the first two fields of `pairs`. `slot` is scratch space, with -1 for each node."""
     offsets, cascade, node, time, window, node_offsets, by_node, knots, reach, step, lead = index
