@@ -187,7 +187,7 @@ def thread_count(n_jobs: int | None) -> int:
         return math.ceil(min(cores, group_cores()))
     return whole_number(n_jobs, "n_jobs (--jobs)", 1)
 
-# %% ../../nbs/core/workers.ipynb #c8226db6
+# %% ../../nbs/core/workers.ipynb #9b3c9ead
 SECOND_PYTHON = 2**30  # bytes that must be free; it takes about a third of them
 
 
@@ -198,20 +198,25 @@ class CompileAlongside(event.Listener):
         self.program, self.wanted = program, thread_count(n_jobs) > 1
         self.process: subprocess.Popen[bytes] | None = None
 
-    def on_start(self, started: Any) -> None:
-        if self.wanted and started.data["dispatcher"].stats.cache_path:
-            self.wanted, quiet = False, subprocess.DEVNULL
-            if memory_available() < SECOND_PYTHON:
-                return
+    def _begin(self) -> None:
+        wanted, self.wanted, quiet = self.wanted, False, subprocess.DEVNULL
+        if wanted and memory_available() >= SECOND_PYTHON:
             with suppress(OSError):  # If it fails in any way, this process compiles those kernels itself.
                 command = [sys.executable, "-P", "-c", self.program]
                 self.process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].stats.cache_path:
+            self._begin()
 
     def on_end(self, _: Any) -> None:
         pass
 
     def __enter__(self) -> Self:
         event.register("numba:compile", self)
+        stats = getattr(kernel(blocks), "stats", None)  # Any function here shows where this folder's kernels are kept.
+        if stats and stats.cache_path and not any(Path(stats.cache_path).glob("*.nbi")):
+            self._begin()
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -4,7 +4,7 @@
 __all__ = ['DEMO_CASCADES', 'DEMO_EDGES', 'LEADERS', 'inspect', 'compile_walk', 'compile_ahead', 'infer', 'simulate', 'score',
            'demo', 'reproduce', 'benchmark']
 
-# %% ../../nbs/views/commands.ipynb #33c71291
+# %% ../../nbs/views/commands.ipynb #cd0aad3f
 import gc
 import json
 import sys
@@ -17,7 +17,6 @@ from typing import Any, cast
 
 import cascade_nb as cn
 from ..core.errors import InputError, counted, warn
-from ..files.write import check_destination
 from .cli import RARE_COLLECTIONS, READING
 
 # %% ../../nbs/views/commands.ipynb #395828fe
@@ -100,8 +99,10 @@ def _later_stages(data: Any, arguments: Namespace) -> list[str]:
         return ["walk", "habits", "edges", "simulator"]
     return ["habits", "prior", "simulator"]
 
-# %% ../../nbs/views/commands.ipynb #2505b306
+# %% ../../nbs/views/commands.ipynb #9d844ccf
 def _check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Any]) -> None:
+    from cascade_nb.files.write import check_destination
+
     paths, inputs = [path for path in outputs if path is not None], list(inputs)
     for position, path in enumerate(paths):
         check_destination(path, inputs)
@@ -156,11 +157,11 @@ def _fit(data: Any, arguments: Namespace) -> Any:
             **options,
         )
 
-# %% ../../nbs/views/commands.ipynb #05ece88e
+# %% ../../nbs/views/commands.ipynb #f54a4fd8
 def infer(arguments: Namespace) -> None:
     """Read, infer, and write the edges, the stored result and the report."""
     from cascade_nb.core.result import check_cut
-    from cascade_nb.files.write import check_format, write_edges
+    from cascade_nb.files.write import check_destination, check_format, write_edges
 
     def say(*lines: str) -> None:
         if lines and not arguments.quiet:
@@ -195,7 +196,7 @@ def infer(arguments: Namespace) -> None:
         warn(warning)
     say(*(f"Wrote {path}" for path in (arguments.output, arguments.save, arguments.report) if path))
 
-# %% ../../nbs/views/commands.ipynb #5527c6fd
+# %% ../../nbs/views/commands.ipynb #71a356ee
 def _network(name: str, undirected: bool) -> Any:
     """The network in a file, or the karate club if no file has that name."""
     if name == "karate" and not Path(name).exists():
@@ -206,7 +207,7 @@ def _network(name: str, undirected: bool) -> Any:
 def simulate(arguments: Namespace) -> None:
     """Simulate cascades on a network and write them."""
     from cascade_nb.core.fading import parse_fading
-    from cascade_nb.files.write import cascade_format
+    from cascade_nb.files.write import cascade_format, check_destination
 
     cascade_format(arguments.output, arguments.layout)
     check_destination(arguments.output, [arguments.network])
@@ -243,7 +244,7 @@ def score(arguments: Namespace) -> None:
     scores = cn.score(found, _network(arguments.truth, arguments.undirected))
     print(json.dumps(scores, indent=2) if arguments.json else _scores_in_words(scores))
 
-# %% ../../nbs/views/commands.ipynb #2ada0652
+# %% ../../nbs/views/commands.ipynb #eee79cde
 DEMO_CASCADES = 200
 DEMO_EDGES = 3  # shown for each leader
 LEADERS = {0: "Mr. Hi", 33: "John A."}  # the only two members whom Zachary names
@@ -261,8 +262,7 @@ def _show_edges(result: Any, truth: Any) -> None:
     print("", _scores_in_words(cn.score(result, truth)), "", sep="\n", flush=True)
 
 
-def demo(arguments: Namespace) -> None:
-    """Hide the karate club's friendships, and recover them from simulated cascades."""
+def _recover_the_club(arguments: Namespace) -> None:
     from cascade_nb.core.workers import Workers
     from cascade_nb.files.networks import read_edges
     from cascade_nb.files.write import write_edges
@@ -276,19 +276,24 @@ def demo(arguments: Namespace) -> None:
         f"Simulating {DEMO_CASCADES} cascades on the karate club ({len(club)} members, {club.size()} directed edges)."
     )
     print("Inferring the network from the activation times alone.", flush=True)
-    with _compiling(["walk", "habits", "pairs"], arguments.jobs):
-        with Workers(arguments.jobs):  # It shows the simulator being compiled.
-            data = cn.simulate(club, "threshold", DEMO_CASCADES, seed=arguments.seed)
-        result = cn.infer(data, "joint", seed=arguments.seed, n_jobs=arguments.jobs)
-        _show_edges(result, club)
-        cn.write_cascades(data, events)
-        write_edges(read_edges(club)[["source", "target"]], truth)
-        result.write(edges)
-        print("Checking the network on held-out cascades, for the report.", flush=True)
-        with Workers(arguments.jobs):
-            cn.report(result, data, page, title="The karate club", seed=arguments.seed, n_jobs=arguments.jobs)
+    with Workers(arguments.jobs):  # It shows the simulator being compiled.
+        data = cn.simulate(club, "threshold", DEMO_CASCADES, seed=arguments.seed)
+    result = cn.infer(data, "joint", seed=arguments.seed, n_jobs=arguments.jobs)
+    _show_edges(result, club)
+    cn.write_cascades(data, events)
+    write_edges(read_edges(club)[["source", "target"]], truth)
+    result.write(edges)
+    print("Checking the network on held-out cascades, for the report.", flush=True)
+    with Workers(arguments.jobs):
+        cn.report(result, data, page, title="The karate club", seed=arguments.seed, n_jobs=arguments.jobs)
     print(f"Wrote {events.name}, {truth.name} and {edges.name} in {folder}. Open {page} to see the network.")
     print("For your own data: cascade-nb infer FILE --report report.html")
+
+
+def demo(arguments: Namespace) -> None:
+    """Hide the karate club's friendships, and recover them from simulated cascades."""
+    with _compiling(["walk", "habits", "pairs"], arguments.jobs):  # first, so that both processes load side by side
+        _recover_the_club(arguments)
 
 
 def reproduce(arguments: Namespace) -> None:
