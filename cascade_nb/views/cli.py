@@ -261,8 +261,8 @@ def run(argv: Sequence[str] | None = None) -> int:
         return 2
     return 0
 
-# %% ../../nbs/views/cli.ipynb #7005f95d
-RARE_COLLECTIONS = 50_000  # new objects between looks for garbage; at Python's 700 that is a tenth of compiling
+# %% ../../nbs/views/cli.ipynb #9b1b9167
+RARE_COLLECTIONS = 500_000  # new objects between looks for garbage; at Python's 700 that is a tenth of compiling
 
 
 def main() -> int:
