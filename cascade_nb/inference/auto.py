@@ -6,6 +6,7 @@ __all__ = ['FEWEST_CASCADES', 'MOST_CELLS', 'SPARSE', 'FEW_REACHED', 'SAMPLE_EVE
            'needs_only_edges', 'choose']
 
 # %% ../../nbs/inference/auto.ipynb #b002e1c1
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -93,8 +94,16 @@ def needs_only_edges(model: Any) -> bool:
     return bool(len(model.source) and not model.speed_shape and not model.absent and (paces == 1).all())
 
 
-def choose(data: Cascades, *, told_step_model: bool, candidates: Any, seed: int, workers: Workers) -> Choice:
-    """Choose between `joint` and `delay`."""
+def choose(
+    data: Cascades,
+    in_full: Callable[[str], Any],
+    *,
+    told_step_model: bool,
+    candidates: Any,
+    seed: int,
+    workers: Workers,
+) -> Choice:
+    """Choose between `joint` and `delay`. `in_full` gives a method's result on all the data."""
     if choice := obvious_choice(data, told_step_model):
         return choice
     from cascade_nb.delay.fit import delay
@@ -104,10 +113,9 @@ def choose(data: Cascades, *, told_step_model: bool, candidates: Any, seed: int,
         return method(train, candidates=allowed, keep=1, seed=seed, workers=workers, quick=True)
 
     train, test = split(data, seed)
-    lasting = rough(joint).model
-    if data.discrete and np.sum(train.sizes**2.0) > COSTLY and needs_only_edges(lasting):
-        return Choice("joint", "the times are steps, and lasting influence alone explains a sample of the cascades")
-    fading, by_joint = rough(delay), lasting.log_likelihood(test)
+    if data.discrete and np.sum(train.sizes**2.0) > COSTLY and needs_only_edges(in_full("joint").model):
+        return Choice("joint", "the times are steps, and lasting influence alone explains the cascades")
+    fading, by_joint = rough(delay), rough(joint).model.log_likelihood(test)
     gains = fading.model.log_likelihood(test) - by_joint
     choice = verdict(data, gains)
     if choice.method == "joint" and len(fading.groups):

@@ -7,6 +7,7 @@ __all__ = ['FEATURES', 'METHODS', 'WANTED', 'Method', 'infer', 'fit', 'fit_quiet
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from os import PathLike
 from typing import Any, NamedTuple
@@ -208,19 +209,24 @@ def fit(
     if method != "auto":
         told = _usable(method, told)
     coded, notes = _in_codes(told, data), []
+
+    @cache
+    def run(name: str) -> Result:
+        module, needs, takes = METHODS[name]
+        options = {
+            key: value for key, value in (coded | {"quick": quick}).items() if key in (*needs, *takes, "features")
+        }
+        function: Callable[..., Result] = getattr(import_module(f"cascade_nb.{module}"), name)
+        return function(data, **options, keep=keep, seed=seed, workers=workers)
+
     if method == "auto":
         choice = Choice("delay", "the data is a stream, and only its model lets a node fire again")
         if not data.repeats:
-            step_model = "response" in told or "in_degrees" in told
-            choice = choose(
-                data, told_step_model=step_model, candidates=coded.get("candidates"), seed=seed, workers=workers
-            )
+            step_model, pairs = "response" in told or "in_degrees" in told, coded.get("candidates")
+            choice = choose(data, run, told_step_model=step_model, candidates=pairs, seed=seed, workers=workers)
         method, told = choice.method, _usable(choice.method, told)
-        coded = {name: value for name, value in coded.items() if name in told or name == "features"}
         notes.append(f"Chose the {method} method because {choice.reason}.")
-    function = getattr(import_module(f"cascade_nb.{METHODS[method].module}"), method)
-    effort = {"quick": quick} if "quick" in METHODS[method].takes else {}
-    result: Result = function(data, **coded, **effort, keep=keep, seed=seed, workers=workers)
+    result = run(method)
     return replace(result, notes=(*notes, *result.notes), given=told, repeats=data.repeats)
 
 # %% ../../nbs/inference/infer.ipynb #55df9500

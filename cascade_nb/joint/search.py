@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['FLOOR', 'TENURE', 'STAY', 'LEAP', 'BLURS', 'SOFTER', 'ROUGH', 'LOTS', 'SWEEP', 'Rows', 'gather_rows', 'toggle',
-           'scan', 'Prior', 'reach_of', 'move', 'blur', 'make_tables', 'walk']
+           'scan', 'Prior', 'count_units', 'reach_of', 'move', 'blur', 'make_tables', 'walk']
 
 # %% ../../nbs/joint/search.ipynb #1819178d
 from typing import NamedTuple
@@ -79,36 +79,47 @@ def toggle(rows: Rows, candidate: int, units: int, change: Ints) -> None:
 
 @kernel(fastmath={"contract"})
 def scan(
-    rows: Rows, change: Ints, table: Singles, reach: tuple[float, float], units: int, joined: Floats, suffix: Singles
+    rows: Rows,
+    change: Ints,
+    total: int,
+    table: Singles,
+    reach: tuple[float, float],
+    units: int,
+    joined: Floats,
+    suffix: Singles,
 ) -> float:
     """Return log L of the current set, and fill `joined` with log L if each candidate were added with these units.
 
-    `reach` is the number of units that makes a pressure of 1, before and after the addition.
+    The set has `total` units. `reach` is the number that makes a pressure of 1, before and after the addition.
     """
-    before, after = int(GRID * 2**20 / reach[0]), int(GRID * 2**20 / reach[1])  # grid points a unit, in fixed point
+    levels = np.empty((total + 1, len(table), 3))  # for each number of active units: ℓ as it is, diluted, and the lift
+    for m in range(total + 1):
+        now, idle = min(int(GRID * m / reach[0] + 0.5), GRID), min(int(GRID * m / reach[1] + 0.5), GRID)
+        active = min(int(GRID * (m + units) / reach[1] + 0.5), GRID)
+        for k in range(len(table)):
+            levels[m, k, 0], levels[m, k, 1] = table[k, now], table[k, idle]
+            levels[m, k, 2] = table[k, active] - table[k, idle]
     here = diluted = lift = 0.0
     m = 0
     for back in range(len(change)):
         row = np.uint64(len(change) - 1 - back)
         m += change[row]
-        kind, weight = rows.kind[row], rows.weight[row]
-        here += weight * table[kind, np.uint64(min((m * before + 2**19) >> 20, GRID))]
-        idle = weight * table[kind, np.uint64(min((m * after + 2**19) >> 20, GRID))]
-        active = weight * table[kind, np.uint64(min(((m + units) * after + 2**19) >> 20, GRID))]
-        diluted += idle
-        lift = lift * rows.carry[row] + (active - idle)
+        level, kind, weight = np.uint64(m), rows.kind[row], rows.weight[row]
+        here += weight * levels[level, kind, 0]
+        diluted += weight * levels[level, kind, 1]
+        lift = lift * rows.carry[row] + weight * levels[level, kind, 2]
         suffix[row] = lift
     one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
     for i in range(len(joined)):
-        start, end, total = rows.offsets[i], rows.offsets[i + 1], diluted
+        start, end, value = rows.offsets[i], rows.offsets[i + 1], diluted
         for block in range((end - start) // 4):  # four at a time, so that additions need not wait for each other
             e = np.uint64(start + 4 * block)
-            total += (suffix[rows.entries[e]] + suffix[rows.entries[e + one]]) + (
+            value += (suffix[rows.entries[e]] + suffix[rows.entries[e + one]]) + (
                 suffix[rows.entries[e + two]] + suffix[rows.entries[e + three]]
             )
         for rest in range(end - (end - start) % 4, end):
-            total += suffix[rows.entries[np.uint64(rest)]]
-        joined[i] = total
+            value += suffix[rows.entries[np.uint64(rest)]]
+        joined[i] = value
     return here
 
 # %% ../../nbs/joint/search.ipynb #e77bd0e7
@@ -123,10 +134,20 @@ class Prior(NamedTuple):
 
 
 @kernel
+def count_units(units: Ints) -> tuple[int, int]:
+    """The number of members, and their units in all."""
+    k = total = 0
+    for i in range(len(units)):
+        k, total = k + (units[i] > 0), total + units[i]
+    return k, total
+
+
+@kernel
 def reach_of(prior: Prior, total: int, own: float) -> tuple[float, float]:
     """The reach of a set with these units in all, and the log prior of the node's `own` reach."""
     if prior.spread:
-        return own, -0.5 * (np.log(own / max(total, 1)) / prior.spread) ** 2
+        deviation = np.log(own / max(total, 1)) / prior.spread
+        return own, -0.5 * deviation * deviation
     return prior.fixed or float(max(total, 1)), 0.0
 
 # %% ../../nbs/joint/search.ipynb #06b02e3f
@@ -136,7 +157,7 @@ STAY = 0.3  # the share of moves that take nobody out, and so let the set grow
 LEAP = 0.8  # the largest change in log reach: enough to go from needing one provider to needing two
 
 
-@kernel(error_model="numpy")
+@kernel
 def move(
     rows: Rows,
     table: Singles,
@@ -153,9 +174,7 @@ def move(
 
     Adds each candidate's chances of being out and in to `chances`. `odds` and `suffix` are room to work in.
     """
-    n, k, total = len(units), 0, 0
-    for i in range(n):
-        k, total = k + (units[i] > 0), total + units[i]
+    n, (k, total) = len(units), count_units(units)
     offer = prior.units[int(lots[0] * len(prior.units))], prior.units[int(lots[1] * len(prior.units))]
     if k and lots[2] > STAY:
         i, left = -1, int((lots[2] - STAY) / (1 - STAY) * k)
@@ -171,7 +190,7 @@ def move(
     )
     for v in range(variants):
         before, after = reach_of(prior, total, owns[v]), reach_of(prior, total + offer[v], owns[v])
-        here = scan(rows, change, table, (before[0], after[0]), offer[v], odds[v, :n], suffix)
+        here = scan(rows, change, total, table, (before[0], after[0]), offer[v], odds[v, :n], suffix)
         odds[v, n] = here + before[1] + prior.size[k] + np.log(STAY if k else 1.0)
         shift, best = after[1] + prior.size[k + 1] + np.log((1 - STAY) / (k + 1)), max(best, odds[v, n])
         for i in range(n):
@@ -201,7 +220,7 @@ def move(
     return own
 
 # %% ../../nbs/joint/search.ipynb #fbe5d3c6
-BLURS = (0.02, 0.04, 0.07, 0.11)  # close enough that neighbouring rungs often swap
+BLURS = (0.025, 0.06)  # Neighbouring rungs then accept nearly half of their swaps.
 SOFTER = 0.87  # Blurred rungs raise the likelihood to this power, which keeps them moving.
 ROUGH = 0.1  # A blur that changes f by less than this share of its range gets no rung.
 
@@ -232,7 +251,7 @@ LOTS = 6  # uniform numbers for each move: five for the move itself, and one for
 SWEEP = 6  # moves on each rung between offers to swap
 
 
-@kernel(error_model="numpy")
+@kernel
 def walk(rows: Rows, tables: Singles, prior: Prior, units: Ints, own: Floats, lots: Floats, drawn: Floats) -> Floats:
     """Move the set on each rung, once for each row of `lots`. Returns rung 0's chances of being out and in.
 
@@ -240,7 +259,7 @@ def walk(rows: Rows, tables: Singles, prior: Prior, units: Ints, own: Floats, lo
     """
     rungs, n = units.shape
     change, suffix = np.zeros((rungs, len(rows.kind)), np.int64), np.empty(len(rows.kind), np.float32)
-    odds, chances, unused, fits = np.zeros((2, n + 1)), np.zeros((2, n)), np.zeros((2, 0)), np.zeros((2, 2))
+    odds, chances, unused = np.zeros((2, n + 1)), np.zeros((2, n)), np.zeros((2, 0))
     for rung in range(rungs):
         for i in range(n):
             if units[rung, i]:
@@ -253,18 +272,21 @@ def walk(rows: Rows, tables: Singles, prior: Prior, units: Ints, own: Floats, lo
             )
         if step % SWEEP == SWEEP - 1:
             for low in range(step // SWEEP % 2 if rungs > 2 else 0, rungs - 1, 2):
-                for a in range(2):
-                    reach = reach_of(prior, units[low + a].sum(), own[low + a])[0]
-                    for b in range(2):
-                        fits[a, b] = scan(rows, change[low + a], tables[low + b], (reach, reach), n, unused[0], suffix)
-                if np.log(lots[step, low, 5]) < fits[0, 1] + fits[1, 0] - fits[0, 0] - fits[1, 1]:
+                gain = 0.0
+                for held in range(low, low + 2):
+                    total = count_units(units[held])[1]
+                    reach = reach_of(prior, total, own[held])[0]
+                    for rung in range(low, low + 2):
+                        fit = scan(rows, change[held], total, tables[rung], (reach, reach), n, unused[0], suffix)
+                        gain += -fit if rung == held else fit
+                if np.log(lots[step, low, 5]) < gain:
                     own[low], own[low + 1] = own[low + 1], own[low]
                     for state in (units, change):
                         for i in range(state.shape[1]):
                             state[low, i], state[low + 1, i] = state[low + 1, i], state[low, i]
         draw = step * len(drawn) // len(lots)
         if draw < (step + 1) * len(drawn) // len(lots):
-            reach = reach_of(prior, units[0].sum(), own[0])[0]
+            reach = reach_of(prior, count_units(units[0])[1], own[0])[0]
             for i in range(n):
                 drawn[draw, i] = units[0, i] / reach
     return chances
