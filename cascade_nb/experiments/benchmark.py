@@ -130,12 +130,12 @@ def cost(usage: Usage) -> Figures:
     """The figures of a whole process."""
     return {"seconds": usage.seconds, "cpu_seconds": usage.cpu_seconds, "peak_mib": usage.peak_mib}
 
-# %% ../../nbs/experiments/benchmark.ipynb #3e70c8f6
+# %% ../../nbs/experiments/benchmark.ipynb #6b0c070c
 ENTRY_POINT = "from cascade_nb.views.cli import main; raise SystemExit(main())"
 
 
 def toy(method: str) -> tuple[Cascades, dict[str, Any]]:
-    """A problem of 30 nodes for a method, with its options. `auto` is benchmarked on timestamps, so it gets those."""
+    """A problem of 30 nodes for a method, with its options. `auto` gets timestamps."""
     graph = nx.gnm_random_graph(30, 90, seed=0, directed=True)
     return simulate(graph, Fading() if method in ("delay", "auto") else "linear", 30), told(method, graph, "linear")
 
@@ -185,14 +185,15 @@ class Bench:
             run = netinf(problem.data, self.netinf, n_edges=problem.graph.number_of_edges())
             yield row("NetInf", problem, cost(run.usage) | {"edges": run.edges})
 
-# %% ../../nbs/experiments/benchmark.ipynb #ba29dceb
+# %% ../../nbs/experiments/benchmark.ipynb #39d05084
 def small(bench: Bench) -> Iterator[Figures]:
-    """200 nodes and 2,000 cascades, by every method for steps."""
+    """200 nodes and 2,000 cascades, by every method for steps and by the default call."""
     n_nodes, n_cascades = bench.size(200, 2000)
     graph = nx.gnm_random_graph(n_nodes, 1563 * n_nodes // 200, seed=0, directed=True)
     problem = Problem(simulate(graph, "linear", n_cascades, seed=1), graph)
     for method in ("theoretical", "semiempirical", "heuristic", "joint"):
         yield bench.infer(method, problem)
+    yield bench.infer("auto", problem, extra={"toy": toy("joint")})
     yield from bench.peer(problem)
 
 
@@ -363,7 +364,7 @@ class Target(NamedTuple):
             "outcome": ("met" if holds else "missed") if known else "not measured",
         }
 
-# %% ../../nbs/experiments/benchmark.ipynb #c09f7fe8
+# %% ../../nbs/experiments/benchmark.ipynb #cfef4989
 def targets(figures: pd.DataFrame) -> Iterator[Target]:
     """Every target, with its value from the benchmark's figures."""
 
@@ -371,7 +372,7 @@ def targets(figures: pd.DataFrame) -> Iterator[Target]:
         values = figures.loc[(figures.case == case) & (figures.work == work), column]
         return float(values.iloc[position]) if len(values) else math.nan
 
-    for method, least in {"theoretical": 100, "semiempirical": 100, "heuristic": 100, "joint": 10}.items():
+    for method, least in {"theoretical": 100, "semiempirical": 100, "heuristic": 100, "joint": 10, "auto": 10}.items():
         yield Target(
             f"200 nodes, {method}: speed against NetInf", get("small", "NetInf") / get("small", method), "×", least
         )

@@ -219,8 +219,8 @@ def move(
                 return float(owns[v])
     return own
 
-# %% ../../nbs/joint/search.ipynb #fbe5d3c6
-BLURS = (0.025, 0.06)  # Neighbouring rungs then accept nearly half of their swaps.
+# %% ../../nbs/joint/search.ipynb #c7a4023a
+BLURS = (0.025, 0.055, 0.1)  # Neighbouring rungs then accept nearly half of their swaps.
 SOFTER = 0.87  # Blurred rungs raise the likelihood to this power, which keeps them moving.
 ROUGH = 0.1  # A blur that changes f by less than this share of its range gets no rung.
 
