@@ -179,3 +179,10 @@ def test_a_feature_that_marks_the_edges_has_a_positive_effect():
     features = everyone.merge(pairs, how="left").fillna(0)
     effects = cn.infer(simulate(GRAPH, "linear", 60, seed=0), "joint", pair_features=features, quick=True).effects
     assert effects.low["listed"] > 0 and effects.low["noise"] < 0 < effects.high["noise"]
+
+
+def test_tastes_of_small_groups_in_steps_give_no_network():
+    rng = np.random.default_rng(0)
+    times = rng.geometric(rng.uniform(0.03, 0.4, (200, 8)).repeat(4, axis=1))
+    data = Cascades.from_step_matrix(np.where(times <= 40, times, np.nan))
+    assert len(cn.infer(data, quick=True, n_jobs=1).edges()) <= 2

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['FEWEST_CASCADES', 'MOST_CELLS', 'SPARSE', 'FEW_REACHED', 'SAMPLE_EVENTS', 'FEWEST_SAMPLED', 'HELD_OUT', 'FIT_NOISE',
-           'REAL_PART', 'COSTLY', 'Choice', 'left_behind', 'obvious_choice', 'usual_choice', 'split', 'verdict',
-           'needs_only_edges', 'choose']
+           'REAL_PART', 'CONFIRMED', 'COSTLY', 'Choice', 'left_behind', 'obvious_choice', 'usual_choice', 'split',
+           'verdict', 'needs_only_edges', 'choose']
 
 # %% ../../nbs/inference/auto.ipynb #b002e1c1
 from collections.abc import Callable
@@ -83,8 +83,9 @@ def verdict(data: Cascades, gains: Floats) -> Choice:
         return Choice(better, f"it predicts {held} better than {worse}, by {margin}")
     return Choice(usual.method, f"{usual.reason}, and {held} do not clearly favour either model")
 
-# %% ../../nbs/inference/auto.ipynb #02d1c15e
+# %% ../../nbs/inference/auto.ipynb #aaad3a93
 REAL_PART = 0.25  # On groups alone, the edges of `joint` lead by up to about half of this.
+CONFIRMED = 0.05  # `delay` finds over twice this share of the real edges of `joint`, and next to none of the false.
 COSTLY = 4e6  # pairs of events within the cascades of the sample
 
 
@@ -115,10 +116,15 @@ def choose(
     train, test = split(data, seed)
     if data.discrete and np.sum(train.sizes**2.0) > COSTLY and needs_only_edges(in_full("joint").model):
         return Choice("joint", "the times are steps, and lasting influence alone explains the cascades")
-    fading, by_joint = rough(delay), rough(joint).model.log_likelihood(test)
+    fading, lasting = rough(delay), rough(joint)
+    by_joint = lasting.model.log_likelihood(test)
     gains = fading.model.log_likelihood(test) - by_joint
     choice = verdict(data, gains)
-    if choice.method == "joint" and len(fading.groups):
+    if choice.method == "delay" or needs_only_edges(lasting.model):
+        return choice
+    if len(fading.edges()) < CONFIRMED * len(lasting.edges()):
+        return Choice("delay", "its background explains nearly all that joint would put down to edges")
+    if len(fading.groups):
         by_edges = by_joint - rough(joint, np.zeros((0, 2), np.int32)).model.log_likelihood(test)
         if -gains.mean() < REAL_PART * by_edges.mean():
             held = counted(len(gains), "held-out cascade")

@@ -2,10 +2,10 @@
 
 # %% auto #0
 __all__ = ['FULL', 'QUICK', 'STEADY', 'HOPE', 'PRICES', 'FEW_ABSENT', 'NETWORK_PRICE', 'AMPLE', 'PILOT_EVENTS', 'PILOT_TARGETS',
-           'UNSETTLED', 'FEW_UNSETTLED', 'MANY_NODES', 'LEAST_WORK', 'MISCOUNTED', 'PACE_WORDS', 'RULE_WORDS', 'Effort',
-           'settle', 'under', 'choose_rule', 'learn_model', 'pilot_cascades', 'search_everyone', 'check_room',
-           'allowed_pairs', 'size_terms', 'step_model', 'as_table', 'halfway', 'threshold_table', 'edge_weights',
-           'remarks', 'summarise', 'likeliest_edges', 'joint']
+           'UNSETTLED', 'FEW_UNSETTLED', 'OVERTIME', 'MANY_NODES', 'LEAST_WORK', 'MISCOUNTED', 'PACE_WORDS',
+           'RULE_WORDS', 'Effort', 'settle', 'under', 'choose_rule', 'learn_model', 'pilot_cascades', 'search_everyone',
+           'check_room', 'allowed_pairs', 'size_terms', 'step_model', 'as_table', 'halfway', 'threshold_table',
+           'edge_weights', 'remarks', 'summarise', 'likeliest_edges', 'joint']
 
 # %% ../../nbs/joint/fit.ipynb #15343d18
 from dataclasses import replace
@@ -140,10 +140,11 @@ def pilot_cascades(data: Cascades, rng: np.random.Generator) -> Cascades:
         data if data.n_cascades < 1.5 * ample else data.take(np.sort(rng.choice(data.n_cascades, ample, replace=False)))
     )
 
-# %% ../../nbs/joint/fit.ipynb #0d3d4ae2
+# %% ../../nbs/joint/fit.ipynb #57ab790b
 UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
 FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
-MANY_NODES = 400  # Beyond this there is no overtime, and the work for each target shrinks with their number,
+OVERTIME = 2.5e8  # Rounds times nodes times events may not pass this by overtime: about a minute of one core.
+MANY_NODES = 400  # Beyond this the work for each target shrinks with their number,
 LEAST_WORK = 0.2  # down to this share.
 
 
@@ -169,7 +170,7 @@ def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tu
         learn()
     rounds: list[dict[int, Belief]] = []
     fit.work, apart = work, np.zeros(n)
-    for doubling in range(1 + effort.overtime * (n <= MANY_NODES)):
+    for doubling in range(1 + effort.overtime):
         while len(rounds) < effort.counted * 2**doubling:
             fit.search(1 / (len(rounds) + 1), rest=2)
             rounds.append(fit.beliefs)
@@ -180,7 +181,8 @@ def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tu
             apart[node] = (
                 2 * np.abs(totals(half.nodes, half.means[1], n) - totals(whole.nodes, whole.means[1], n)).max()
             )
-        if (apart > UNSETTLED).sum() <= FEW_UNSETTLED * len(fit.beliefs):
+        dear = 2 * len(rounds) * n * len(fit.timeline.spells.node) > OVERTIME
+        if dear or (apart > UNSETTLED).sum() <= FEW_UNSETTLED * len(fit.beliefs):
             break
     fit.search(1 / (len(rounds) + 1), keep)
     rounds = [*rounds[1 - effort.counted :], fit.beliefs]
