@@ -73,15 +73,13 @@ Reference:
   - core/workers
   - inference/infer
   - files/read
-  - files/text
   - files/times
   - files/tables
-  - files/delimited
+  - files/text
   - files/containers
   - files/long_tables
   - files/wide_tables
   - files/networks
-  - files/features
   - files/write
   - files/datasets
   - files/storage

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import cascade_nb as cn
-from cascade_nb.files.text import CHOICES, LIMITS
+from cascade_nb.files.tables import CHOICES, LIMITS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -198,6 +198,11 @@ def test_code_pages_are_guessed_aloud(encoding, labels):
     text = "node,time\n" + "".join(f"{label},{i}\n" for i, label in enumerate(labels))
     with pytest.warns(cn.CascadeWarning, match="--encoding"):
         assert list(read(text.encode(encoding)).nodes) == sorted(labels)
+
+
+def test_a_given_encoding_and_a_markdown_fence():
+    text = "```csv\nnode,time\nŁódź,1\nPlzeň,2\n```"
+    assert list(read(text.encode("cp1250"), encoding="cp1250").nodes) == ["Plzeň", "Łódź"]
 
 
 SPELLINGS = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%m/%d/%y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%G-W%V-%u"]

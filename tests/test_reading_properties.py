@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cascade_nb as cn
-from cascade_nb.files.delimited import split_carefully, split_fast
 from cascade_nb.files.read import read_degrees, read_nodes
 from cascade_nb.files.tables import Table, tidy
+from cascade_nb.files.text import split_carefully, split_fast
 
 pytestmark = pytest.mark.filterwarnings("ignore::cascade_nb.core.errors.CascadeWarning")
 

@@ -6,7 +6,7 @@ __all__ = ['Sheet', 'from_frame', 'first_value', 'exact_frame', 'flattened', 'wi
            'xlsx_rows', 'other_rows', 'load_sheets', 'choose_sheet', 'read_workbook', 'read_parquet', 'read_stata',
            'unwrapped', 'read_json', 'read_xes', 'from_ndlib', 'load_arrays', 'read_phy', 'open_content']
 
-# %% ../../nbs/files/containers.ipynb #1d3109c2
+# %% ../../nbs/files/containers.ipynb #a6201976
 import datetime as dt
 import io
 import json
@@ -28,8 +28,8 @@ import pyarrow as pa
 
 from ..core.cascades import label_index
 from ..core.errors import InputError, examples
-from .tables import Row, Table, count_roles, find_start, note_title, role_of, tidy
-from .text import Options, check_limit, decode, load_bytes
+from .tables import Options, Row, Table, check_limit, count_roles, find_start, note_title, role_of, tidy
+from .text import decode, load_bytes
 from .times import TEXT, as_text, looks_like_time
 
 # %% ../../nbs/files/containers.ipynb #2d2d9bbc

@@ -8,7 +8,7 @@ __all__ = ['ROLES', 'SAMPLE', 'MEASURES', 'ANSWERS', 'Scores', 'LOWEST', 'HAPPEN
            'find_flag', 'with_stated_rules', 'labelled_rows', 'last_of_paths', 'events_in', 'lists_every_step',
            'read_long']
 
-# %% ../../nbs/files/long_tables.ipynb #47776fbf
+# %% ../../nbs/files/long_tables.ipynb #eb0dfbd9
 import re
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
@@ -22,8 +22,7 @@ import pandas as pd
 from ..core.cascades import count_distinct, pair_keys
 from ..core.errors import InputError, counted, warn
 from ..core.timing import is_roll_call
-from .tables import FILLERS, Table, find_column, holds_times, is_blank, role_of, words_of
-from .text import Options
+from .tables import FILLERS, Options, Table, find_column, holds_times, is_blank, role_of, words_of
 from .times import MISSING, Times, as_text, is_missing, parse_times, refuse_failed
 
 # %% ../../nbs/files/long_tables.ipynb #dbc777c0

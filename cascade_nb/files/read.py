@@ -4,7 +4,7 @@
 __all__ = ['names_nodes', 'node_column', 'nodes_in_text', 'read_nodes', 'whole_numbers', 'degrees_in_table', 'read_degrees',
            'find_events', 'in_stored_unit', 'check_span', 'apply_rules', 'events_of', 'as_tuple', 'second_look', 'read']
 
-# %% ../../nbs/files/read.ipynb #b0ff7ef6
+# %% ../../nbs/files/read.ipynb #c74657f8
 import csv
 import re
 from collections.abc import Hashable, Iterable
@@ -20,25 +20,29 @@ from ..core.cascades import Cascades, Clock, find_labels, label_index
 from ..core.errors import InputError, examples, warn
 from ..core.timing import Span, from_events, parse_span
 from .containers import from_ndlib, from_object, open_content, read_phy, with_lists_spread
-from cascade_nb.files.delimited import (
-    guess_pairs,
-    guess_separator,
-    read_delimited,
-    read_netinf,
-    read_pairs,
-    starts_with_nodes,
-)
 from .long_tables import Events, read_long, with_stated_rules
 from cascade_nb.files.tables import (
+    Options,
     Table,
     check_labels_whole,
+    check_limit,
     find_column,
     is_blank,
     role_of,
     without_extra_headers,
     words_of,
 )
-from .text import Options, check_limit, is_file, load_bytes, naming
+from cascade_nb.files.text import (
+    guess_pairs,
+    guess_separator,
+    is_file,
+    load_bytes,
+    naming,
+    read_delimited,
+    read_netinf,
+    read_pairs,
+    starts_with_nodes,
+)
 from .times import Times, as_text, parse_times, warn_of_never_code
 from .wide_tables import is_wide, read_panel, read_wide
 from .write import rules_of
@@ -244,7 +248,7 @@ def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
             data = replace(data, notes=(*data.notes, note))
     return data
 
-# %% ../../nbs/files/read.ipynb #c86bc36a
+# %% ../../nbs/files/read.ipynb #87fe1d0e
 def read(
     source: Any, *, layout: str | None = None,
     cascade_column: Hashable = None, node_column: Hashable = None, time_column: Hashable = None,
@@ -309,9 +313,10 @@ def read(
     if isinstance(ignore_columns, str):
         ignore_columns = [name for name in ignore_columns.split(",") if name]
     options = Options(
-        layout, cascade_column, node_column, time_column, () if ignore_columns is None else tuple(ignore_columns),
-        as_tuple(never), header, separator, decimal, encoding, sheet, date_order, date_format, time_unit,
-        times, given["repeats"],
+        layout=layout, cascade_column=cascade_column, node_column=node_column, time_column=time_column,
+        ignore_columns=() if ignore_columns is None else tuple(ignore_columns), never=as_tuple(never), header=header,
+        separator=separator, decimal=decimal, encoding=encoding, sheet=sheet, date_order=date_order,
+        date_format=date_format, time_unit=time_unit, times=times, repeats=given["repeats"],
     )  # fmt: skip
     notes: list[str] = []
     with naming(source):

@@ -6,10 +6,10 @@ __all__ = ['Place', 'MISSING', 'MONTH', 'FOOTNOTE', 'FAILED', 'WITH_UNIT', 'ISO_
            'DIGIT_DATES', 'ON_A_CLOCK', 'DURATION', 'COUNTER', 'NUMBER', 'YEAR_9999', 'is_missing', 'looks_like_time',
            'number_pattern', 'to_floats', 'choose_decimal', 'parse_numbers', 'iso_date', 'choose_order', 'year_first',
            'respell', 'to_seconds', 'parse_strict', 'parse_one', 'format_like', 'parse_tolerant', 'zone_of',
-           'parse_dates', 'Times', 'as_text', 'digit_dates', 'from_numbers', 'refuse_failed', 'are_numbers',
-           'from_text', 'matches_never', 'parse_times', 'warn_of_never_code']
+           'parse_dates', 'TimeOptions', 'Times', 'as_text', 'digit_dates', 'from_numbers', 'refuse_failed',
+           'are_numbers', 'from_text', 'matches_never', 'parse_times', 'warn_of_never_code']
 
-# %% ../../nbs/files/times.ipynb #383856dc
+# %% ../../nbs/files/times.ipynb #704216f5
 import datetime as dt
 import re
 import warnings
@@ -25,7 +25,6 @@ from pandas.tseries.api import guess_datetime_format
 
 from ..core.cascades import Clock
 from ..core.errors import InputError, counted, examples, warn
-from .text import Options
 
 # %% ../../nbs/files/times.ipynb #15332034
 try:
@@ -282,7 +281,18 @@ def parse_dates(
     seconds = parse_tolerant(cells if no_day.all() else cells.mask(no_day, ""))  # among days, a month is cut off
     return seconds, None if np.isnan(seconds).any() else zone_of(cells, place)
 
-# %% ../../nbs/files/times.ipynb #8fe84452
+# %% ../../nbs/files/times.ipynb #8a34254a
+@dataclass(frozen=True, kw_only=True)
+class TimeOptions:
+    """What the user has said about the times in a file."""
+
+    never: tuple[object, ...] = ()
+    decimal: str | None = None
+    date_order: str | None = None
+    date_format: str | None = None
+    time_unit: str | None = None
+
+
 @dataclass(frozen=True)
 class Times:
     """A column of times as floats, with nan for never. Dates are seconds since 1970."""
@@ -340,7 +350,7 @@ def from_numbers(values: NDArray[np.float64], unit: str | None, notes: list[str]
     notes.append(f"The numbers are read as Unix {UNIT_NAMES[unit]} (--time-unit changes that).")
     return Times(values / PER_SECOND[unit], Clock(dates=True, zone="UTC"), PER_SECOND[unit])
 
-# %% ../../nbs/files/times.ipynb #9fe5aaf0
+# %% ../../nbs/files/times.ipynb #76bfe00b
 ON_A_CLOCK = r"(?:[0-9]+ days?,? )?[0-9]+:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?"
 DURATION = f"(?:{ON_A_CLOCK}|{WITH_UNIT}|{ISO_SPAN})"  # In pandas 2.2, fullmatch needs the outer brackets.
 COUNTER = r"(?i)^(?:t|step|day|week|round|wave|period)[ _]?"  # as in "Week 3"
@@ -361,7 +371,7 @@ def are_numbers(cells: pd.Series) -> bool:
     return bool(cells.str.fullmatch(NUMBER).mean() >= 0.5 and not months.all())
 
 
-def from_text(cells: pd.Series, place: Place, options: Options, separator: str, notes: list[str]) -> Times:
+def from_text(cells: pd.Series, place: Place, options: TimeOptions, separator: str, notes: list[str]) -> Times:
     """Read text cells, none of them blank. Plain numbers come back without a clock."""
     if (marked := cells.str.contains(f"[0-9]{FOOTNOTE}$")).any():
         notes.append(
@@ -393,7 +403,7 @@ def from_text(cells: pd.Series, place: Place, options: Options, separator: str, 
         )
     return times
 
-# %% ../../nbs/files/times.ipynb #b26032a3
+# %% ../../nbs/files/times.ipynb #748b502f
 YEAR_9999 = dt.datetime(9999, 1, 1, tzinfo=dt.UTC).timestamp()
 
 
@@ -406,7 +416,7 @@ def matches_never(times: Times, never: tuple[object, ...]) -> NDArray[np.bool_]:
     return np.isin(times.values, parse_numbers(cells.str.replace(",", "."), str, "point"))
 
 
-def parse_times(cells: pd.Series, place: Place, options: Options, notes: list[str], separator: str = "") -> Times:
+def parse_times(cells: pd.Series, place: Place, options: TimeOptions, notes: list[str], separator: str = "") -> Times:
     """Read a column of any type. `place(i)` says where its i-th cell stands in the input."""
     if isinstance(cells.dtype, pd.PeriodDtype):
         cells = cells.dt.to_timestamp()

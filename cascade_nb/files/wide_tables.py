@@ -6,7 +6,7 @@ __all__ = ['IDENTIFIES', 'DESCRIBES', 'FEWEST_IN_TRAINS', 'SUSCEPTIBLE', 'STAGES
            'time_columns', 'check_labels', 'check_ticks', 'warn_of_strays', 'read_trains', 'read_wide', 'state_word',
            'has_role', 'states_in', 'onsets', 'check_odd_cells', 'is_adoption', 'choose_states', 'read_panel']
 
-# %% ../../nbs/files/wide_tables.ipynb #7f15965b
+# %% ../../nbs/files/wide_tables.ipynb #77bf815c
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -27,8 +27,17 @@ from cascade_nb.files.long_tables import (
     holds_dates,
     lists_every_step,
 )
-from .tables import FILLERS, Table, find_column, holds_times, is_blank, look_up, role_of, words_of
-from .text import Options
+from cascade_nb.files.tables import (
+    FILLERS,
+    Options,
+    Table,
+    find_column,
+    holds_times,
+    is_blank,
+    look_up,
+    role_of,
+    words_of,
+)
 from .times import MISSING, as_text, looks_like_time, parse_times
 
 # %% ../../nbs/files/wide_tables.ipynb #162c7dd9

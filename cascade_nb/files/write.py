@@ -6,7 +6,7 @@ __all__ = ['TABLE_FORMATS', 'ALIASES', 'CONTROL', 'NOT_IN_SHEETS', 'SHEET_ROWS',
            'ending_rules', 'rules_of', 'long_frame', 'event_times', 'wide_frame', 'node_block', 'write_netinf',
            'cascade_format', 'write_cascades', 'check_format', 'write_graph', 'write_netinf_edges', 'write_edges']
 
-# %% ../../nbs/files/write.ipynb #f2a2784f
+# %% ../../nbs/files/write.ipynb #0400ea53
 import gzip
 import io
 import os
@@ -28,8 +28,8 @@ import pandas as pd
 from ..core.cascades import Cascades
 from ..core.errors import InputError, counted, examples, warn
 from ..core.timing import USUAL_STEPS
-from .delimited import SMALL_COMMA
-from .text import FilePath, check_limit
+from .tables import check_limit
+from .text import SMALL_COMMA, FilePath
 from .times import as_text, from_numbers, to_seconds
 
 # %% ../../nbs/files/write.ipynb #e828560c

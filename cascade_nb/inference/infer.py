@@ -105,7 +105,7 @@ def _feature_table(source: Any) -> pd.DataFrame | None:
     """A table of features that the result can keep, whatever becomes of the user's file or frame."""
     if source is None:
         return None
-    from cascade_nb.files.features import feature_table
+    from cascade_nb.files.networks import feature_table
 
     return feature_table(source).copy()
 
@@ -194,7 +194,7 @@ def _in_codes(told: dict[str, Any], data: Cascades) -> dict[str, Any]:
     if (pairs := told.get("candidates")) is not None:
         coded["candidates"] = _pair_codes(pairs.source, pairs.target, data)
     if any(name in told for name in FEATURES):
-        from cascade_nb.files.features import read_features
+        from cascade_nb.files.networks import read_features
 
         coded["features"] = read_features(data.nodes, *map(told.get, FEATURES))
     return coded
