@@ -47,8 +47,8 @@ _HOMES = {
     "infer": "inference.infer",
     "held_out": "trust.held_out",
     "model_check": "inference.model_check",
-    "stability": "trust.data_needed",
-    "data_needed": "trust.data_needed",
+    "stability": "trust.verdict",
+    "data_needed": "trust.verdict",
     "predict": "trust.held_out",
     "diagnose": "trust.verdict",
     "report": "views.report",
@@ -91,11 +91,11 @@ if TYPE_CHECKING:
     from cascade_nb.paper.bayes import bayes_update as bayes_update
     from cascade_nb.paper.mean_field import mean_field as mean_field
     from cascade_nb.paper.theoretical import conditional_activation as conditional_activation
-    from cascade_nb.trust.data_needed import data_needed as data_needed
-    from cascade_nb.trust.data_needed import stability as stability
     from cascade_nb.trust.held_out import held_out as held_out
     from cascade_nb.trust.held_out import predict as predict
+    from cascade_nb.trust.verdict import data_needed as data_needed
     from cascade_nb.trust.verdict import diagnose as diagnose
+    from cascade_nb.trust.verdict import stability as stability
     from cascade_nb.views import plots as plots
     from cascade_nb.views.explorer import explore as explore
     from cascade_nb.views.report import report as report

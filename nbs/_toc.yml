@@ -47,7 +47,6 @@ Choosing and trusting:
   - core/accuracy
   - trust/held_out
   - inference/model_check
-  - trust/data_needed
   - trust/verdict
 
 Worked studies:
@@ -59,10 +58,9 @@ Worked studies:
 
 Reference:
   - package
-  - guide/command_line
+  - views/cli
   - guide/file_formats
   - guide/performance
-  - guide/glossary
   - guide/references
 
 "Appendix: the plumbing":
@@ -86,10 +84,7 @@ Reference:
   - views/style
   - views/drawing
   - views/plots
-  - views/report_page
   - views/report
-  - views/commands
-  - views/cli
   - experiments/reproduce
   - experiments/measure
   - experiments/benchmark

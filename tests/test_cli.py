@@ -1,6 +1,7 @@
 """The command line, as a user meets it."""
 
 import gc
+import inspect
 import io
 import json
 import os
@@ -21,9 +22,10 @@ from cascade_nb.delay.delay_model import run_cascades
 from cascade_nb.delay.evidence import sweep
 from cascade_nb.delay.habits import fit_nodes
 from cascade_nb.delay.pairs import nominate, pair_events
+from cascade_nb.files.tables import CHOICES
+from cascade_nb.inference.infer import METHODS
 from cascade_nb.joint.search import walk
-from cascade_nb.views.cli import run
-from cascade_nb.views.commands import compile_ahead
+from cascade_nb.views.cli import METHOD_NAMES, READING, compile_ahead, run
 
 PROGRAM = Path(sys.executable).with_name("cascade-nb")
 
@@ -39,6 +41,12 @@ def cli(tmp_path, monkeypatch, capfd):
         return run(line.split()), *capfd.readouterr()
 
     return call
+
+
+def test_the_parser_offers_what_the_library_takes():
+    assert set(READING) == set(inspect.signature(cn.read).parameters) - {"source"}
+    assert set(READING["layout"]["choices"]) == set(CHOICES["layout"])
+    assert set(METHOD_NAMES) == {"auto", *METHODS}
 
 
 def test_help_loads_no_numerical_library():

@@ -223,3 +223,8 @@ def test_in_a_stream_a_node_that_has_fired_can_be_next(fitted):
     soon = cn.predict(result, {"a": [3.0, 50.0], "b": 10.0}, now=50.25)
     late = cn.predict(result, {"a": [3.0, 50.0], "b": 10.0}, now=90)
     assert len(soon) == 5 and soon.node[0] == "b" and soon.rate[0] > 3 * late.rate.max()
+
+
+def test_a_proposed_network_needs_a_response():
+    with pytest.raises(cn.InputError, match="needs a `response`"):
+        cn.data_needed(GRAPH)

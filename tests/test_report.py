@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import jinja2
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from playwright.sync_api import expect
 
 import cascade_nb as cn
 from cascade_nb.inference.infer import METHODS
+from cascade_nb.views.report import templates
 
 ODD_LABELS = ["</script><b>", r"$\frac$", '"><img src=x>', "{{ 1 + 1 }}", "<!--", "東京 &amp;"]
 
@@ -206,3 +208,11 @@ def test_thousands_of_nodes_stay_small_sortable_and_fit_a_phone(page, path):
     pairs = list(zip(column(page, 2), column(page, 3), strict=True))
     assert pairs and all(disc.text_content() in pair for pair in pairs)
     assert page.locator("#network .faint").count() > 0 and not trouble
+
+
+def test_templates_escape_labels_and_refuse_a_missing_value():
+    template = templates().get_template("table")
+    html = template.render(table={"columns": ["<b>"], "labels": {"0": "</script><b>"}, "rows": []}, n_edges=0)
+    assert "<b>" not in html and html.count("</script>") == 1
+    with pytest.raises(jinja2.UndefinedError):
+        template.render(n_edges=0)
