@@ -2,11 +2,11 @@
 
 # %% auto #0
 __all__ = ['Function', 'LONGEST_TURN', 'RESERVE', 'SMALL', 'SECOND_PYTHON', 'Data', 'Task', 'Outcome', 'MOST_HELD', 'PATIENCE',
-           'ROLL_CALL', 'POLL', 'blocks', 'kernel', 'control_groups', 'group_memory', 'group_cores', 'address_space',
+           'ROLL_CALL', 'blocks', 'kernel', 'control_groups', 'group_memory', 'group_cores', 'address_space',
            'memory_available', 'require_memory', 'thread_count', 'CompileAlongside', 'Parts', 'Call', 'Cluster',
            'Workers']
 
-# %% ../../nbs/core/workers.ipynb #fc3a9c39
+# %% ../../nbs/core/workers.ipynb #57a42b8b
 import math
 import os
 import subprocess
@@ -18,6 +18,7 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, ClassVar, Self, TypeVar, cast, overload
 from uuid import uuid4
 
@@ -259,7 +260,7 @@ def _on_threads(
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
-# %% ../../nbs/core/workers.ipynb #efb05265
+# %% ../../nbs/core/workers.ipynb #bf5ca5cf
 def _plugins(data: Any) -> tuple[Any, Any]:
     """A holder of `data` for the workers, and a sweeper for the scheduler. Being local, the classes travel whole."""
     from distributed import SchedulerPlugin, WorkerPlugin
@@ -280,24 +281,27 @@ def _plugins(data: Any) -> tuple[Any, Any]:
 
 
 class Parts(tuple[Any, ...]):
-    """Data in parts that travel separately, so that one which the workers hold already is not sent again."""
+    """Data in two or more parts that travel separately, so that one which the workers hold is not sent again."""
+
+
+def _parts(data: Any) -> tuple[Any, ...]:
+    return data if isinstance(data, Parts) else (data,)
 
 
 @dataclass(frozen=True)
 class Call:
-    """One task, and the name under which its worker holds the data, or the names of its parts."""
+    """One task, and the names under which its worker holds the parts of the data."""
 
     function: Callable[[Any, Any], Any]
-    holder: str | list[str]
+    holders: list[str]
     task: Any
 
     def __call__(self) -> Any:
         from distributed import get_worker
 
         held: Any = get_worker().plugins
-        if isinstance(self.holder, str):
-            return self.function(held[self.holder].data, self.task)
-        return self.function(Parts(held[name].data for name in self.holder), self.task)
+        first, *rest = (held[name].data for name in self.holders)
+        return self.function(Parts([first, *rest]) if rest else first, self.task)
 
 # %% ../../nbs/core/workers.ipynb #eb964ff3
 def _compare_versions(client: Any, addresses: list[str]) -> None:
@@ -320,11 +324,10 @@ def _compare_versions(client: Any, addresses: list[str]) -> None:
                 raise InputError(f"{difference} Install the same version everywhere.")
             warn(f"{difference} The last digits of the result may differ from those of one machine.")
 
-# %% ../../nbs/core/workers.ipynb #e6e009b6
+# %% ../../nbs/core/workers.ipynb #e69b381b
 MOST_HELD = 4  # Older data is released, so that a method with many stages does not fill the workers.
 PATIENCE = 60.0  # Seconds without any worker: long enough for a cluster that starts them on demand.
 ROLL_CALL = 1.0  # Seconds between looks at who is there.
-POLL = 0.005  # Seconds between looks for finished tasks.
 
 
 class Cluster:
@@ -379,17 +382,21 @@ class Cluster:
         import distributed
 
         waiting: dict[Any, int] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
         try:
             self._call_roll()
-            holder = [self._arrived(part) for part in data] if isinstance(data, Parts) else self._arrived(data)
+            holders = [self._arrived(part) for part in _parts(data)]
             for position, task in enumerate(tasks):
-                waiting[self.client.submit(Call(function, holder, task), key=f"block-{uuid4().hex}")] = position
-            finished = distributed.as_completed(list(waiting), loop=self.client.loop)
+                future = self.client.submit(Call(function, holders, task), key=f"block-{uuid4().hex}")
+                waiting[future] = position
+                future.add_done_callback(finished.put)
             while waiting:
                 self._call_roll()
-                if not (batch := finished.next_batch(block=False)):
-                    time.sleep(POLL)
+                try:
+                    batch = [finished.get(timeout=ROLL_CALL)]
+                except Empty:
                     continue
+                batch += [finished.get() for _ in range(finished.qsize())]
                 for future, outcome in zip(batch, self.client.gather(batch), strict=True):
                     yield waiting.pop(future), outcome
                     future.release()
@@ -412,7 +419,7 @@ class Cluster:
                 with suppress(OSError, ValueError):  # The scheduler is gone, or the data never reached it.
                     self.client.unregister_worker_plugin(name)
 
-# %% ../../nbs/core/workers.ipynb #f628bd4c
+# %% ../../nbs/core/workers.ipynb #e986bdbd
 class Workers:
     """Runs tasks on threads, or on a dask cluster if given its `client`.
 
@@ -451,7 +458,7 @@ class Workers:
 
         tasks = list(tasks)
         if self._cluster:
-            for part in data if isinstance(data, Parts) else [data]:
+            for part in _parts(data):
                 self.send(part)
             finished = self._cluster.run(function, data, tasks)
         else:
@@ -461,3 +468,7 @@ class Workers:
         with _serial_algebra(), closing(finished), bar:
             outcomes = dict(iter(bar))
         return [outcomes[position] for position in range(len(tasks))]
+
+    def side_by_side(self, *jobs: Callable[[], Any]) -> list[Any]:
+        """The outcomes of a few unlike jobs, done on this process's threads."""
+        return Workers(self.n_jobs, progress=False).map(lambda _, job: job(), None, jobs)

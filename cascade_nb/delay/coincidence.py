@@ -8,7 +8,8 @@ __all__ = ['PERIODS', 'NESTED', 'DAY', 'HOURS', 'MOST_SLOTS', 'HABIT_ROUNDS', 'C
            'sets_in', 'sizeable', 'propose_groups', 'revised_groups', 'worth_trying', 'background_first', 'redesign',
            'compete', 'distinct_groups', 'Order', 'usual_places', 'Marks', 'fixed_orders', 'discount_lags']
 
-# %% ../../nbs/delay/coincidence.ipynb #5c46cd63
+# %% ../../nbs/delay/coincidence.ipynb #89b8bf5c
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -199,7 +200,7 @@ def redesign(fit: Fit, design: Design, rounds: int) -> None:
     fit.background.learn(fit.edges.hazard, GROUP_ROUNDS)
     fit.settle(rounds)
 
-# %% ../../nbs/delay/coincidence.ipynb #b78db23a
+# %% ../../nbs/delay/coincidence.ipynb #2b4dcfb1
 def compete(
     sample: Sample, design: Design, scales: tuple[Scale, ...], rounds: int, unlimited: Sample | None = None
 ) -> tuple[Fit, Any]:
@@ -207,15 +208,16 @@ def compete(
 
     If `sample` is limited to candidates, groups are sought in `unlimited`, the same sample with all its pairs.
     """
-    plain = edges_first(sample, design)
-    influence = plain.influence
 
-    def prepare() -> tuple[BackgroundFit, Any]:
-        habits = habits_first(sample, design._replace(scales=scales))
-        return habits, propose_groups(unlimited or sample, habits.nodes, influence.mass[0])
+    def without_groups() -> tuple[Fit, Influence]:
+        fit = edges_first(sample, design)
+        influence = fit.influence
+        fit.settle(rounds)
+        return fit, influence
 
-    jobs: list[Any] = [prepare, lambda: plain.settle(rounds)]
-    habits, members = sample.workers.map(lambda _, job: job(), None, jobs, "Fitting")[0]
+    without_edges = partial(habits_first, sample, design._replace(scales=scales))
+    (plain, influence), habits = sample.workers.side_by_side(without_groups, without_edges)
+    members = propose_groups(unlimited or sample, habits.nodes, influence.mass[0])
     members, nodes, score = members[:, worth_trying(plain, members)], plain.background.nodes, plain.score()
     habitual = nodes.caused @ (habits.score(0 * nodes.hazard) > score + CLEAR_GAIN)[nodes.owner]
     scales = supported_scales(habits)

@@ -213,8 +213,8 @@ def fit_targets(shared: Parts, run: range) -> Findings:
     discount_lags(edges, learned.orders)
     return findings(edges, nodes, -np.inf if plan.candidates is not None else UNLISTED, left_out)
 
-# %% ../../nbs/delay/scale.ipynb #38fb6357
-RUN = 1_000_000  # encounters in one task
+# %% ../../nbs/delay/scale.ipynb #7cbf8ad8
+RUN = 500_000  # encounters in one task: a fraction of a second, so that no worker waits long for the last
 PRIOR_ROUNDS = 3
 
 

@@ -83,7 +83,7 @@ def verdict(data: Cascades, gains: Floats) -> Choice:
         return Choice(better, f"it predicts {held} better than {worse}, by {margin}")
     return Choice(usual.method, f"{usual.reason}, and {held} do not clearly favour either model")
 
-# %% ../../nbs/inference/auto.ipynb #aaad3a93
+# %% ../../nbs/inference/auto.ipynb #8be5232c
 REAL_PART = 0.25  # On groups alone, the edges of `joint` lead by up to about half of this.
 CONFIRMED = 0.05  # `delay` finds over twice this share of the real edges of `joint`, and next to none of the false.
 COSTLY = 4e6  # pairs of events within the cascades of the sample
@@ -111,7 +111,7 @@ def choose(
     from cascade_nb.joint.fit import joint
 
     def rough(method: Any, allowed: Any = candidates) -> Any:
-        return method(train, candidates=allowed, keep=1, seed=seed, workers=workers, quick=True)
+        return method(train, candidates=allowed, seed=seed, workers=workers, quick=True)
 
     train, test = split(data, seed)
     if data.discrete and np.sum(train.sizes**2.0) > COSTLY and needs_only_edges(in_full("joint").model):

@@ -109,7 +109,7 @@ def _feature_table(source: Any) -> pd.DataFrame | None:
 
     return feature_table(source).copy()
 
-# %% ../../nbs/inference/infer.ipynb #a9f6d9ed
+# %% ../../nbs/inference/infer.ipynb #935f4cf7
 def infer(
     data: Any,
     method: str = "auto",
@@ -185,7 +185,9 @@ def infer(
     told = {name: value for name, value in arguments.items() if value is not None}
     with Workers(n_jobs, client, progress) as workers:
         result = fit(data, method, told, keep=keep, quick=quick, seed=seed, workers=workers)
-        return result if result.model is None else replace(result, misfits=find_misfits(result.model, data, seed))
+        if result.model is None:
+            return result
+        return replace(result, misfits=find_misfits(result.model, data, seed, workers))
 
 # %% ../../nbs/inference/infer.ipynb #df132371
 def _in_codes(told: dict[str, Any], data: Cascades) -> dict[str, Any]:

@@ -6,9 +6,10 @@ __all__ = ['BLOCKS', 'LONGEST_WHOLE', 'PERCENTILES', 'JUDGED', 'MEASURES', 'NEIG
            'FEWEST_TO_REJECT', 'FAR', 'in_blocks', 'caused', 'profile', 'coactivation', 'mismatch', 'near_band',
            'Mismatch', 'ModelCheck', 'matching_data', 'model_of', 'model_check', 'find_misfits']
 
-# %% ../../nbs/inference/model_check.ipynb #f3d0b484
+# %% ../../nbs/inference/model_check.ipynb #8b8d3d2a
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from scipy import sparse
 from ..core.cascades import Cascades, Floats
 from ..core.errors import InputError, counted, examples, whole_number
 from ..core.result import Model, Result
+from ..core.workers import Workers
 from ..files.read import read
 
 # %% ../../nbs/inference/model_check.ipynb #04dae581
@@ -158,7 +160,7 @@ class ModelCheck:
         table = self.table.to_string(index=False, float_format="{:.4g}".format)
         return f"{table}\nMismatch in co-activation: {observed:.3g}, against {low:.3g} to {high:.3g} in simulations."
 
-# %% ../../nbs/inference/model_check.ipynb #9164f9f1
+# %% ../../nbs/inference/model_check.ipynb #99885c6b
 SAMPLE_EVENTS = 10_000
 FEWEST_SAMPLED = 20
 EVENTS_A_NODE = 100  # A stream of many nodes needs a larger sample to show each of them.
@@ -180,10 +182,10 @@ def _sample(data: Cascades, rng: np.random.Generator) -> Cascades:
     return replace(sample, offsets=offsets, node=sample.node[kept], time=sample.time[kept], window=window)
 
 
-def _rows(model: Model, data: Cascades, seed: int) -> Iterator[Floats]:
+def _rows(model: Model, data: Cascades, seed: int, workers: Workers) -> Iterator[Floats]:
     """The profile and then the mismatch: of a sample of `data`, and of one simulation after another."""
-    rng = np.random.default_rng(seed)
-    version = sample = _sample(data, rng)
+    rng, ties = np.random.default_rng(seed).spawn(2)
+    sample = _sample(data, rng)
     largest = int(data.sizes.max())
     watched = rng.random(data.n_nodes) * sample.n_events < MOST_COUNTED / 2  # A simulation may be larger.
 
@@ -196,10 +198,13 @@ def _rows(model: Model, data: Cascades, seed: int) -> Iterator[Floats]:
             )
         return simulated
 
-    reference = coactivation(simulation(), watched, rng)
-    while True:
-        yield np.append(profile(in_blocks(version, model)), mismatch(coactivation(version, watched, rng), reference))
-        version = simulation()
+    def row(version: Cascades) -> Floats:
+        return np.append(profile(in_blocks(version, model)), mismatch(coactivation(version, watched, ties), reference))
+
+    reference, version = coactivation(simulation(), watched, ties), sample
+    while True:  # The next version is simulated while this one is measured.
+        measured, version = workers.side_by_side(partial(row, version), simulation)
+        yield measured
 
 
 def _compare(rows: list[Floats], margin: float = 0) -> ModelCheck:
@@ -211,7 +216,7 @@ def _compare(rows: list[Floats], margin: float = 0) -> ModelCheck:
     curves = pd.DataFrame(columns | {"agrees": near_band(observed[:-1], low[:-1], high[:-1])})
     return ModelCheck(curves, Mismatch(float(observed[-1]), float(low[-1]), float(high[-1])))
 
-# %% ../../nbs/inference/model_check.ipynb #ed56e68e
+# %% ../../nbs/inference/model_check.ipynb #b09e2989
 def matching_data(result: Result, data: Any) -> Cascades:
     """Read `data`, and make sure that it is of the kind that `result` came from, with the same nodes."""
     if not isinstance(result, Result):
@@ -265,16 +270,16 @@ def model_check(result: Result, data: Any, *, repeats: int = REPEATS, seed: int 
     Derivation: nbs/inference/model_check.ipynb
     """
     data, model = matching_data(result, data), model_of(result, "The model check")
-    rows = _rows(model, data, whole_number(seed, "seed"))
+    rows = _rows(model, data, whole_number(seed, "seed"), Workers(1))
     return _compare(list(islice(rows, 1 + whole_number(repeats, "repeats", 1))))
 
-# %% ../../nbs/inference/model_check.ipynb #80ebfa08
+# %% ../../nbs/inference/model_check.ipynb #371f716a
 FEWEST_TO_REJECT, FAR = 4, 2.0  # Two widths beyond the range of four draws is about five standard deviations out.
 
 
-def find_misfits(model: Model, data: Cascades, seed: int) -> tuple[str, ...]:
+def find_misfits(model: Model, data: Cascades, seed: int, workers: Workers | None = None) -> tuple[str, ...]:
     """The misfits of `model_check`, from no more simulations than it takes to tell."""
-    source = _rows(model, data, seed)
+    source = _rows(model, data, seed, workers or Workers(1))
     try:
         rows = [next(source)]
         for count, row in enumerate(islice(source, REPEATS), 1):

@@ -74,7 +74,7 @@ def settle(fit: Fit, most: int, to_beat: float = -np.inf, wary: bool = True) -> 
             break
     return float(np.mean(scores[1:][-2:]))
 
-# %% ../../nbs/joint/fit.ipynb #f3036e6a
+# %% ../../nbs/joint/fit.ipynb #ad944c92
 PRICES = {SHARE: 0.0, COUNT: 0.1, THRESHOLDS: 1.0, WEIGHTS: 2.0}  # in nats a target, for what the score misses
 FEW_ABSENT = 0.05  # With more events missing, a faint provider cannot be told from a stand-in for an unseen one.
 
@@ -85,8 +85,7 @@ def under(fit: Fit, rule: Rule) -> Fit:
     for node, belief in fit.beliefs.items():
         draws = belief.draws
         if not rule.spread:
-            sets = (members for members, _ in draws)
-            draws = tuple(Providers(each, np.ones(len(each)) / rule.reach(np.ones_like(each), 0)) for each in sets)
+            draws = tuple(Providers(each, np.ones(len(each)) / rule.reach(np.ones_like(each), 0)) for each, _ in draws)
         beliefs[node] = belief._replace(units=rule.unit * belief.units, own=rule.unit * belief.own, draws=draws)
     other = replace(fit, rule=rule, beliefs=beliefs)
     other.learn(wary=True)
@@ -222,13 +221,12 @@ def size_terms(in_degrees: Ints | None, n_nodes: int) -> Floats:
     ratio = np.log((1 - MISCOUNTED) * given, out=np.full(n_nodes, -np.inf), where=given > 0) - binomial
     return np.append(np.logaddexp(ratio, np.log(MISCOUNTED)), -np.inf)
 
-# %% ../../nbs/joint/fit.ipynb #c76ec533
+# %% ../../nbs/joint/fit.ipynb #606e1ced
 def step_model(fit: Fit, pilot: Timeline, sets: Sets, edges: tuple[Ints, Ints], step: float) -> StepModel:
     """The model with these sets and edges, its dynamics refitted to the pilot's cascades."""
     dynamics = fit.dynamics.with_paces("cascade", np.ones(len(pilot.spells.first) - 1))
-    last = pack({node: fit.beliefs.get(node, Belief()).draws[-1:] for node in range(len(fit.odds.sending))})
-    refitted = fit_dynamics(pilot, dynamics, last, learn_f=fit.learn_f)
-    chance, paces, absent = refitted
+    last = fit.last_sets(range(len(fit.odds.sending)))
+    chance, paces, absent = fit_dynamics(pilot, dynamics, last, learn_f=fit.learn_f)
     clock = pilot.ages, paces["age"].pace, pilot.periods, paces["period"].pace
     source, target = (ends.astype(np.int32) for ends in edges)
     return StepModel(

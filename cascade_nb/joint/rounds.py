@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = ['PACE_STEP', 'PACE_CLASSES', 'WORTH_KEEPING', 'FIRST_SIZES', 'STUCK', 'SURE', 'TINY', 'ENTRIES', 'LONGEST', 'SPARE',
            'MOVES', 'DRAWS', 'TASKS', 'BLOCK', 'FLAT', 'NEXT_TO_NONE', 'Odds', 'even_odds', 'Problem', 'Round',
-           'Belief', 'screen', 'pace_class', 'Target', 'shortlist', 'starting_state', 'conclude', 'search_target',
-           'search_block', 'Search', 'Fit']
+           'Belief', 'screen', 'pace_class', 'Target', 'shortlist', 'fit_of', 'first_set', 'untrapped',
+           'starting_state', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
 
-# %% ../../nbs/joint/rounds.ipynb #189440ba
+# %% ../../nbs/joint/rounds.ipynb #1ffbbeb0
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
@@ -197,35 +198,51 @@ def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints
     outside = expit(screens[0] + target.log_likelihood(diluted) - target.log_likelihood(held))
     return np.sort(np.argpartition(-merit, size)[:size]), outside
 
-# %% ../../nbs/joint/rounds.ipynb #b1f5f27d
+# %% ../../nbs/joint/rounds.ipynb #b945c538
 FIRST_SIZES = (4, 16, 64)  # from the least in which no one member is decisive, up to a hub
 STUCK = 5.0  # in nats: a set that fits this much worse than a part of itself is no draw from the posterior
 
 
+def fit_of(target: Target, members: Ints, units: Ints, own: float) -> float:
+    """log L of a set whose members hold these units."""
+    return target.log_likelihood(Providers(members, units / target.plan.rule.reach(units, own)))
+
+
+def first_set(target: Target) -> Ints | None:
+    """The best few nodes of a screen. None if the target has been searched before, and the empty set still wins."""
+    rule, least = target.plan.rule, FIRST_SIZES[0]
+    odds = target.joining(NOBODY, 1 / rule.reach(np.ones(least, np.int64), least), -1)
+    ranking = np.argsort(-odds)[: np.isfinite(odds).sum()]
+    sets = [ranking[:size] for size in FIRST_SIZES]
+    logs = [
+        fit_of(target, each, np.full(len(each), rule.unit), rule.unit * len(each)) + target.prior[each].sum()
+        for each in sets
+    ]
+    beaten = len(target.before.nodes) and max(logs) <= target.log_likelihood(NOBODY)
+    return None if beaten else sets[np.argmax(logs)]
+
+
+def untrapped(target: Target, units: Ints, own: float) -> Ints:
+    """The units of all nodes as they are, unless the empty set or one member of a small set fits far better."""
+    members, last = np.flatnonzero(units), target.before.draws[-1]
+    parts = [NONE, *members[:, None]] if 1 < len(members) <= FIRST_SIZES[0] else [NONE]
+    logs = [fit_of(target, part, units[part], own) for part in parts]
+    if max(logs) <= target.log_likelihood(last) + STUCK:
+        return units
+    return np.asarray(units * np.isin(np.arange(len(units)), parts[np.argmax(logs)]))
+
+
 def starting_state(target: Target) -> tuple[Ints, Floats]:
-    """The units of all nodes and the own reach, on each rung: as they were left, unless that was plainly a trap."""
-    before, rule, last = target.before, target.plan.rule, target.before.draws[-1]
+    """The units of all nodes and the own reach, on each rung."""
+    before, rule = target.before, target.plan.rule
     rungs = np.arange(len(target.plan.tables)).clip(max=len(before.own) - 1)
     units, own = np.zeros((len(rungs), len(target.prior)), np.int64), before.own[rungs]
     units[:, before.nodes] = before.units[rungs]
-
-    def fits(members: Ints, held: Ints, reach: float) -> float:
-        return target.log_likelihood(Providers(members, held / rule.reach(held, reach)))
-
-    if len(last.members):
-        parts = [NONE, *np.flatnonzero(units[0])[:, None]][: None if 1 < len(last.members) <= FIRST_SIZES[0] else 1]
-        logs = [fits(part, units[0, part], own[0]) for part in parts]
-        if max(logs) > target.log_likelihood(last) + STUCK:
-            units[0] *= np.isin(np.arange(len(target.prior)), parts[np.argmax(logs)])
-        return units, own
-    odds = target.joining(NOBODY, 1 / rule.reach(np.ones(FIRST_SIZES[0], np.int64), FIRST_SIZES[0]), -1)
-    ranking = np.argsort(-odds)[: np.isfinite(odds).sum()]
-    best = target.log_likelihood(NOBODY) if len(before.nodes) else -np.inf
-    for members in (ranking[:size] for size in FIRST_SIZES):
-        held = np.full(len(members), rule.unit)
-        if (fresh := fits(members, held, held.sum()) + target.prior[members].sum()) > best:
-            best, units[:], own[:] = fresh, 0, rule.reach(held, held.sum())
-            units[:, members] = rule.unit
+    if len(before.draws[-1].members):
+        units[0] = untrapped(target, units[0], own[0])
+    elif (members := first_set(target)) is not None:
+        units[:], own[:] = 0, rule.reach(np.full(len(members), rule.unit), rule.unit * len(members))
+        units[:, members] = rule.unit
     return units, own
 
 # %% ../../nbs/joint/rounds.ipynb #7f054c43
@@ -286,8 +303,8 @@ def search_block(problem: Problem, task: tuple[Round, list[tuple[int, Belief]]])
     plan, targets = task
     return [search_target(problem, plan, node, before) for node, before in targets]
 
-# %% ../../nbs/joint/rounds.ipynb #13b59736
-TASKS = 16  # at least, if there are the targets for it
+# %% ../../nbs/joint/rounds.ipynb #c44ed4fc
+TASKS = 64  # about, if there are the targets for it: with fewer, threads idle while the last one ends
 BLOCK = 32  # targets in a task, at most
 
 
@@ -332,6 +349,10 @@ class Search:
         """The last round's draws for every target."""
         return pack({node: belief.draws for node, belief in self.beliefs.items()})
 
+    def last_sets(self, nodes: Iterable[int]) -> Sets:
+        """The last draw for each of these nodes; the empty set for one that is not searched."""
+        return pack({node: self.beliefs.get(node, Belief()).draws[-1:] for node in nodes})
+
     def score(self) -> float:
         """An estimate of the log likelihood of each cascade had it been left out, summed; for the average target."""
         sets = self.sets()
@@ -341,7 +362,7 @@ class Search:
         variance = (average @ logs**2 - mean**2) * DRAWS / (DRAWS - 1)
         return float(np.sum(mean - variance / 2) - price) / len(self.beliefs)
 
-# %% ../../nbs/joint/rounds.ipynb #e2f2d8df
+# %% ../../nbs/joint/rounds.ipynb #1dd62fd1
 FLAT = 3.0  # in chi-squared for a target: about what noise gives
 NEXT_TO_NONE = 0.1  # providers for each node, where there is no sign of any
 
@@ -357,10 +378,10 @@ class Fit(Search):
 
     def learn(self, wary: bool = False) -> None:
         """Refit the dynamics to the sets last drawn."""
-        sets = pack({node: belief.draws[-1:] for node, belief in self.beliefs.items()})
+        sets = self.last_sets(self.beliefs)
         self.dynamics = fit_dynamics(self.timeline, self.dynamics, sets, learn_f=self.learn_f, wary=wary)
-        linked = {node: belief.draws[-1:] for node, belief in self.beliefs.items() if len(belief.draws[-1].members)}
-        trials, chance = tally(self.timeline, self.dynamics, pack(linked)).by_pressure.sum(axis=1), self.dynamics.chance
+        linked, chance = sets.target[np.diff(sets.offsets) > 0].tolist(), self.dynamics.chance
+        trials = tally(self.timeline, self.dynamics, self.last_sets(linked)).by_pressure.sum(axis=1)
         level = np.average(chance, weights=trials + TINY)
         self.flat = self.learn_f and trials @ (chance - level) ** 2 / (level * (1 - level)) <= FLAT * len(linked)
 

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['FLOOR', 'TENURE', 'STAY', 'LEAP', 'BLURS', 'SOFTER', 'ROUGH', 'LOTS', 'SWEEP', 'Rows', 'gather_rows', 'toggle',
-           'scan', 'Prior', 'count_units', 'reach_of', 'move', 'blur', 'make_tables', 'walk']
+           'scan', 'Prior', 'count_units', 'reach_of', 'move', 'blur', 'make_tables', 'walk', 'compile_walk']
 
 # %% ../../nbs/joint/search.ipynb #1819178d
 from typing import NamedTuple
@@ -290,3 +290,12 @@ def walk(rows: Rows, tables: Singles, prior: Prior, units: Ints, own: Floats, lo
             for i in range(n):
                 drawn[draw, i] = units[0, i] / reach
     return chances
+
+# %% ../../nbs/joint/search.ipynb #f8ad1e20
+def compile_walk() -> None:
+    """Compile `walk` for the types that the method gives it."""
+    floats, ints, places = np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.uint32)
+    rows = Rows(kind=places, weight=floats, last=places, carry=floats, offsets=ints, entries=places)
+    prior = Prior(size=floats, source=floats, units=ints, fixed=0.0, spread=0.0)
+    tables, lots = np.zeros((0, 0, 0), np.float32), np.zeros((0, 0, LOTS))
+    walk(rows, tables, prior, ints.reshape(0, 0), floats, lots, floats.reshape(0, 0))
