@@ -1,5 +1,9 @@
 import os
 import shutil
+import socket
+import subprocess
+import sys
+import time
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +20,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+SERVER_PATIENCE = 120  # seconds
 QUIET_BROWSER = [
     "--disable-gpu",
     "--disable-quic",
@@ -63,3 +68,34 @@ def page(browser):
     context = browser.new_context(viewport={"width": 1280, "height": 900})
     yield context.new_page()
     context.close()
+
+
+@pytest.fixture
+def open_live(page, tmp_path):
+    """`open_live(code)` serves one cell behind a kernel, with voila, and opens it in `page`."""
+    import nbformat
+
+    from tools.notebooks import KERNEL
+
+    servers, log = [], tmp_path / "voila.log"
+
+    def serve(code):
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)], metadata={"kernelspec": KERNEL})
+        nbformat.write(notebook, tmp_path / "live.ipynb")
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = free.getsockname()[1]
+        options = ["--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}", "--Voila.port_retries=0"]
+        with log.open("w") as stream:
+            command = [sys.executable, "-m", "voila", "live.ipynb", *options]
+            servers.append(subprocess.Popen(command, cwd=tmp_path, stdout=stream, stderr=stream))
+        deadline, address = time.monotonic() + SERVER_PATIENCE, f"http://127.0.0.1:{port}/"
+        while "is running at" not in log.read_text():
+            assert servers[-1].poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        page.route(lambda url: not url.startswith(address), lambda route: route.abort())
+        page.goto(address, timeout=1000 * SERVER_PATIENCE)
+
+    yield serve
+    for server in servers:
+        server.terminate()
+        server.wait()

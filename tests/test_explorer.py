@@ -1,49 +1,19 @@
 """The live explorer, served by voila and driven in Chromium."""
 
-import socket
-import subprocess
-import sys
-import time
-
-import nbformat
 import networkx as nx
 import pytest
 from playwright.sync_api import expect
 
 import cascade_nb as cn
-from tools.notebooks import KERNEL
 
 pytestmark = pytest.mark.browser
 
 PATIENCE = 120_000  # milliseconds; a first run compiles
 
 
-@pytest.fixture
-def explorer_address(tmp_path):
-    cell = nbformat.v4.new_code_cell("import cascade_nb as cn\ncn.explore()")
-    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": KERNEL}), tmp_path / "explore.ipynb")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    options = ["--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}", "--Voila.port_retries=0"]
-    log = tmp_path / "voila.log"
-    with log.open("w") as stream:
-        command = [sys.executable, "-m", "voila", "explore.ipynb", *options]
-        server = subprocess.Popen(command, cwd=tmp_path, stdout=stream, stderr=stream)
-    try:
-        deadline = time.monotonic() + PATIENCE / 1000
-        while "is running at" not in log.read_text():
-            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.2)
-        yield f"http://127.0.0.1:{port}/"
-    finally:
-        server.terminate()
-        server.wait()
-
-
-def test_every_control_reruns_and_a_file_can_be_loaded(explorer_address, page, tmp_path):
+def test_every_control_reruns_and_a_file_can_be_loaded(page, open_live, tmp_path):
     page.set_default_timeout(PATIENCE)
-    page.route(lambda url: not url.startswith(explorer_address), lambda route: route.abort())
-    page.goto(explorer_address)
+    open_live("import cascade_nb as cn\ncn.explore()")
     picture, status = page.locator("img.widget-image"), page.locator(".widget-html-content")
     expect(status).to_contain_text("Chose the", timeout=PATIENCE)
 

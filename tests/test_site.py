@@ -13,6 +13,7 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
+from sliders import PATIENCE, check_sliders
 
 from tools.notebooks import NBS, WIDGET_VIEW
 from tools.site import contents
@@ -22,14 +23,6 @@ pytestmark = pytest.mark.site
 
 DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 360, "height": 740}
-PATIENCE = 60_000  # milliseconds
-PIXELS = """async image => {
-    await image.decode();
-    const canvas = document.createElement("canvas");
-    [canvas.width, canvas.height] = [image.naturalWidth, image.naturalHeight];
-    canvas.getContext("2d").drawImage(image, 0, 0);
-    return canvas.toDataURL();
-}"""
 # Anything in the text that reaches past the right edge, unless it sits in a box of its own that scrolls.
 STICKING_OUT = """() => {
     const article = document.querySelector("article"), edge = document.documentElement.clientWidth + 1;
@@ -117,30 +110,6 @@ def check_formulas(tab):
         tab.wait_for_function("window.MathJax?.startup?.promise?.then(() => true)")
     assert tab.locator("article .math:not(:has(mjx-container svg))").all_text_contents() == []
     assert tab.locator("article [data-mjx-error], article svg [data-mml-node=mtext][fill=red]").count() == 0
-
-
-def check_sliders(tab):
-    for curves in tab.locator("article .live-curves").all():
-        drawn = "figure => [...figure.querySelectorAll('[data-x]')].map(path => path.getAttribute('d'))"
-        handle = curves.locator("input[type=range]").first
-        handle.press("Home")
-        before = curves.evaluate(drawn)
-        handle.press("End")
-        assert curves.evaluate(drawn) != before
-    figures = tab.locator("article .widget-subarea")
-    expect(figures).to_have_count(tab.locator("script[type*='widget-view']").count(), timeout=PATIENCE)
-    for figure in figures.all():
-        picture = figure.locator("img:visible")
-        expect(picture).to_have_count(1, timeout=PATIENCE)
-        for handle in figure.locator(".noUi-handle").all():
-            frames = []
-            at_start = float(handle.get_attribute("aria-valuenow")) == 0
-            for key in ["End", "Home"] if at_start else ["Home", "End"]:
-                before = picture.get_attribute("src")
-                handle.press(key)
-                expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
-                frames.append(picture.evaluate(PIXELS))
-            assert frames[0] != frames[1]
 
 
 @pytest.mark.browser

@@ -1,10 +1,6 @@
 """Figures with several sliders, in Chromium: as a static page shows them, and live behind a kernel."""
 
 import re
-import socket
-import subprocess
-import sys
-import time
 
 import nbformat
 import numpy as np
@@ -14,7 +10,7 @@ from sliders import PATIENCE, check_curves, check_pictures, drawn_curves
 
 import cascade_nb as cn
 from cascade_nb.views.style import BLUE, HEIGHT, Panel, Slider, live_curves
-from tools.notebooks import KERNEL, NBS
+from tools.notebooks import NBS
 
 CHAPTERS = ["core/response", "paper/mean_field", "paper/bayes", "paper/theoretical"]
 
@@ -92,32 +88,9 @@ live_curves(
 """
 
 
-@pytest.fixture
-def live_address(tmp_path):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(LIVE)], metadata={"kernelspec": KERNEL})
-    nbformat.write(notebook, tmp_path / "live.ipynb")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    options = ["--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}", "--Voila.port_retries=0"]
-    log = tmp_path / "voila.log"
-    with log.open("w") as stream:
-        command = [sys.executable, "-m", "voila", "live.ipynb", *options]
-        server = subprocess.Popen(command, cwd=tmp_path, stdout=stream, stderr=stream)
-    try:
-        deadline = time.monotonic() + 2 * PATIENCE / 1000
-        while "is running at" not in log.read_text():
-            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.2)
-        yield f"http://127.0.0.1:{port}/"
-    finally:
-        server.terminate()
-        server.wait()
-
-
 @pytest.mark.browser
-def test_with_a_kernel_the_sliders_recompute_between_the_stops(live_address, page):
-    page.route(lambda url: not url.startswith(live_address), lambda route: route.abort())
-    page.goto(live_address, timeout=2 * PATIENCE)
+def test_with_a_kernel_the_sliders_recompute_between_the_stops(page, open_live):
+    open_live(LIVE)
     picture = page.locator("img.widget-image")
     expect(picture).to_be_visible(timeout=2 * PATIENCE)
     before = picture.get_attribute("src")

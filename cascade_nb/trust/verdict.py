@@ -127,7 +127,7 @@ def _from_pilot(result: Result, data: Cascades, quick: bool, n_jobs: int | None)
 
     return rehearse
 
-# %% ../../nbs/trust/verdict.ipynb #1511ebad
+# %% ../../nbs/trust/verdict.ipynb #89ee6fb5
 def data_needed(
     network: Any,
     data: Any = None,
@@ -168,7 +168,7 @@ def data_needed(
         >>> (forecast.accuracy > 0.9).tolist()
         [False, True]
 
-    Derivation: nbs/trust/verdict.ipynb
+    Derivation: nbs/trust/verdict.ipynb#How-much-data-do-I-need?
     """
     usual = [25, 50, 100, 200, 400]
     if isinstance(network, Result):
