@@ -78,6 +78,26 @@ def test_links_lead_to_files(name):
     assert links and [link for link in links if not (ROOT / link).exists()] == []
 
 
+def prose(path):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    texts = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
+    texts += [out.get("data", {}).get("text/markdown", "") for cell in cells for out in cell.get("outputs", [])]
+    return "\n".join(map("".join, texts))
+
+
+@each_notebook
+def test_links_lead_to_chapters_and_their_sections(path):
+    def sections(chapter):
+        return {re.sub(r"[^\w-]", "", title.replace(" ", "-")) for title in re.findall(r"(?m)^#+ (.+)", prose(chapter))}
+
+    broken = []
+    for name, section in re.findall(r"\]\(([\w./-]+\.ipynb|(?=#))#?([^)\s]*)\)", prose(path)):
+        chapter = path.parent / name if name else path
+        if not chapter.is_file() or (section and re.sub(r"[^\w-]", "", section) not in sections(chapter)):
+            broken.append(f"{name}#{section}")
+    assert broken == []
+
+
 def may_import(own, other, lazily):
     own, other = ("files" if name == "datasets" else name for name in (own, other))
     if {own, other} == {"joint", "delay"}:
