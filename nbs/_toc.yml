@@ -31,7 +31,6 @@ Delays and streams:
   - core/fading
   - delay/background
   - delay/habits
-  - delay/pairs
   - delay/evidence
   - delay/rounds
   - delay/coincidence
@@ -43,7 +42,7 @@ Delays and streams:
   - delay/stream_fit
 
 Choosing and trusting:
-  - inference/auto
+  - inference/infer
   - core/accuracy
   - trust/held_out
   - inference/model_check
@@ -69,7 +68,6 @@ Reference:
   - core/timing
   - core/result
   - core/workers
-  - inference/infer
   - files/read
   - files/times
   - files/tables

@@ -19,9 +19,8 @@ from cascade_nb.core import workers
 from cascade_nb.core.prior import add_surprises, count_shared
 from cascade_nb.delay.background import tabulate
 from cascade_nb.delay.delay_model import run_cascades
-from cascade_nb.delay.evidence import sweep
+from cascade_nb.delay.evidence import nominate, pair_events, sweep
 from cascade_nb.delay.habits import fit_nodes
-from cascade_nb.delay.pairs import nominate, pair_events
 from cascade_nb.files.tables import CHOICES
 from cascade_nb.inference.infer import METHODS
 from cascade_nb.joint.search import walk

@@ -25,7 +25,7 @@ def kinds(cell):
 
 
 def test_the_book_stays_small():
-    assert len(notebooks()) <= 80
+    assert len(notebooks()) <= 70
 
 
 @pytest.mark.slow

@@ -21,7 +21,7 @@ from ..core.fading import check_size, delay_at, doubled
 from ..core.prior import totals
 from ..core.workers import kernel
 from .background import Cells, Design, Layout, Scale, batches, features, in_ticks, pulses, ranges
-from .pairs import bin_of, plain_arrays
+from .evidence import bin_of, plain_arrays
 
 # %% ../../nbs/delay/delay_model.ipynb #75a67237
 class OutEdges(NamedTuple):

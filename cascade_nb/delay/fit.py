@@ -2,9 +2,10 @@
 
 # %% auto #0
 __all__ = ['FAINTEST', 'FEW_EDGES', 'edge_columns', 'best_for_each_target', 'source_table', 'group_table', 'cause_table',
-           'fit_notes', 'forecasting_background', 'fitted_model', 'report', 'day_length', 'delay']
+           'fit_notes', 'forecasting_background', 'fitted_model', 'report', 'day_length', 'delay', 'compile_stage']
 
-# %% ../../nbs/delay/fit.ipynb #b3fb98b5
+# %% ../../nbs/delay/fit.ipynb #81481488
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +19,7 @@ from ..core.errors import counted
 from ..core.prior import EdgePrior, Features, totals
 from ..core.result import Result, pairs_to_keep, rank_order
 from ..core.workers import Workers
-from .background import Design, clock_tick, in_ticks
+from .background import Design, Layout, clock_tick, in_ticks
 from cascade_nb.delay.coincidence import (
     DAY,
     GROUP_ROUNDS,
@@ -31,9 +32,8 @@ from cascade_nb.delay.coincidence import (
     supported_scales,
 )
 from .delay_model import DelayModel
-from .evidence import DELAY, EXPOSURE, KERNEL, STRENGTH, Influence
-from .habits import Habits
-from .pairs import EventIndex
+from .evidence import DELAY, EXPOSURE, KERNEL, STRENGTH, EventIndex, Influence
+from .habits import Habits, NodeFit, first_habits
 from .rounds import BackgroundFit, Fit, plain_design
 from .scale import BUDGET, QUICK_BUDGET, Findings, draw_sample, findings, fit_everyone
 from .stream_fit import fit_stream
@@ -233,3 +233,28 @@ def delay(
     else:
         found, prior = fit_everyone(timed, plan, fit, orders, workers)
     return report(data, fit, found, prior, orders, tick, pairs_to_keep(data.n_nodes, keep))
+
+# %% ../../nbs/delay/fit.ipynb #be26ada9
+def compile_stage(stage: str) -> None:
+    """Compile the kernels of one stage, by running as little as will reach them on a chain of eight nodes."""
+    data = Cascades.from_step_matrix(np.random.default_rng(0).geometric(0.5, (100, 8)).cumsum(axis=1))
+
+    def model(edges: bool) -> Any:
+        return delay(data, candidates=None if edges else np.zeros((0, 2), np.int32), quick=True).model
+
+    def habits() -> None:
+        design, events = plain_design(data, np.arange(9.0), 0.0), np.flatnonzero(data.node == 0)
+        layout = Layout.of(data, design, events)
+        shared, ends = first_habits(data, design, layout, 1.0), np.array([0, len(events)])
+        load = layout.load(shared.response)
+        nodes = NodeFit(shared, load, ends[:1], ends, np.arange(len(events)), events >= 0)
+        nodes.step(shared, load, np.zeros(len(events)))
+
+    jobs: dict[str, Callable[[], Any]] = {
+        "prior": lambda: EdgePrior(np.arange(7), np.arange(1, 8), 8, closed=False).learn(np.ones(7)),
+        "habits": habits,
+        "pairs": lambda: model(edges=False),
+        "edges": lambda: model(edges=True).log_likelihood(data),
+        "simulator": lambda: model(edges=False).simulate(data, 0),
+    }
+    jobs[stage]()

@@ -27,7 +27,9 @@ from cascade_nb.delay.evidence import (
     LINKED,
     STRENGTH,
     VARIANCE,
+    EventIndex,
     Influence,
+    Pairs,
     Setting,
     own_kernels,
     relay_kernel,
@@ -42,7 +44,6 @@ from cascade_nb.delay.habits import (
     refit_response,
     smoothed_rates,
 )
-from .pairs import EventIndex, Pairs
 
 # %% ../../nbs/delay/rounds.ipynb #67620d8a
 class FlatPrior:

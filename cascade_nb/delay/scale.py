@@ -18,9 +18,8 @@ from ..core.prior import EdgePrior, Features, totals
 from ..core.workers import Parts, Workers, require_memory
 from .background import Layout, Load, batches, choose_knots, column_totals
 from .coincidence import Order, discount_lags
-from .evidence import EVIDENCE, FAINT, Influence
+from .evidence import EVIDENCE, FAINT, EventIndex, Influence, find_pairs, index_events
 from .habits import Habits, NodeFit
-from .pairs import EventIndex, find_pairs, index_events
 from .rounds import EdgeFit, Fit, Sample, events_of
 
 # %% ../../nbs/delay/scale.ipynb #4c943901

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['READING', 'METHOD_NAMES', 'TO_OUTPUT', 'RESPONSES', 'DEMO_CASCADES', 'DEMO_EDGES', 'LEADERS', 'COMMANDS',
-           'LEAST_ADDRESS_SPACE', 'M_ARENA_MAX', 'RARE_COLLECTIONS', 'inspect', 'compile_walk', 'compile_ahead',
-           'infer', 'simulate', 'score', 'demo', 'reproduce', 'benchmark', 'build_parser', 'run', 'main']
+           'LEAST_ADDRESS_SPACE', 'M_ARENA_MAX', 'RARE_COLLECTIONS', 'inspect', 'compile_ahead', 'infer', 'simulate',
+           'score', 'demo', 'reproduce', 'benchmark', 'build_parser', 'run', 'main']
 
 # %% ../../nbs/views/cli.ipynb #4266510c
 import gc
@@ -12,11 +12,11 @@ import os
 import sys
 import warnings
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import cascade_nb as cn
 from ..core.errors import InputError, counted, warn
@@ -77,56 +77,18 @@ def inspect(arguments: Namespace) -> None:
     data = _read(arguments)
     print(json.dumps(data.summary(), indent=2) if arguments.json else data.describe())
 
-# %% ../../nbs/views/cli.ipynb #378184a2
-def compile_walk() -> None:
-    """Compile the joint method's dearest kernel, for the types of these arguments."""
-    import numpy as np
-    from numba import typeof
-
-    from cascade_nb.joint.search import Prior, Rows, walk
-
-    floats, ints, places = np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.uint32)
-    rows, prior = Rows(places, floats, places, floats, ints, places), Prior(floats, floats, ints, 0.0, 0.0)
-    tables, lots = np.zeros((0, 0, 0), np.float32), np.zeros((0, 0, 0))
-    arguments = rows, tables, prior, ints.reshape(0, 0), floats, lots, floats.reshape(0, 0)
-    cast(Any, walk).compile(tuple(map(typeof, arguments)))
-
-
+# %% ../../nbs/views/cli.ipynb #d935d8fe
 def compile_ahead(*stages: str) -> None:
-    """Compile the kernels of these stages in turn, on a chain of eight nodes."""
+    """Compile the kernels of these stages in turn."""
     gc.set_threshold(RARE_COLLECTIONS)
-    import numpy as np
+    from cascade_nb.delay.fit import compile_stage
+    from cascade_nb.joint.search import compile_walk
 
-    from cascade_nb.core.prior import EdgePrior
-    from cascade_nb.delay.background import Layout
-    from cascade_nb.delay.fit import delay
-    from cascade_nb.delay.habits import NodeFit, first_habits
-    from cascade_nb.delay.rounds import plain_design
-
-    data = cn.Cascades.from_step_matrix(np.random.default_rng(0).geometric(0.5, (100, 8)).cumsum(axis=1))
-
-    def model(edges: bool) -> Any:
-        return delay(data, candidates=None if edges else np.zeros((0, 2), np.int32), quick=True).model
-
-    def habits() -> None:
-        design, events = plain_design(data, np.arange(9.0), 0.0), np.flatnonzero(data.node == 0)
-        layout = Layout.of(data, design, events)
-        shared, ends = first_habits(data, design, layout, 1.0), np.array([0, len(events)])
-        load = layout.load(shared.response)
-        NodeFit(shared, load, ends[:1], ends, np.arange(len(events)), events >= 0).step(
-            shared, load, np.zeros(len(events))
-        )
-
-    jobs: dict[str, Callable[[], Any]] = {
-        "walk": compile_walk,
-        "prior": lambda: EdgePrior(np.arange(7), np.arange(1, 8), 8, closed=False).learn(np.ones(7)),
-        "habits": habits,
-        "pairs": lambda: model(edges=False),
-        "edges": lambda: model(edges=True).log_likelihood(data),
-        "simulator": lambda: model(edges=False).simulate(data, 0),
-    }
     for stage in stages:
-        jobs[stage]()
+        if stage == "walk":
+            compile_walk()
+        else:
+            compile_stage(stage)
 
 
 def _compiling(stages: list[str], n_jobs: int | None) -> Any:
