@@ -6,6 +6,7 @@ import json
 import warnings
 import zipfile
 
+import networkx as nx
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -154,6 +155,19 @@ RIGHT = {
     .reset_index()
     .to_json(orient="records"),
     "lists of nodes and times": FRAME.groupby("cascade").agg(nodes=("node", list), times=("time", list)).to_parquet(),
+    "lists as text": FRAME.groupby(["node", "time"]).agg(hashtags=("cascade", list)).to_csv(),
+    "lists of times as text": FRAME.groupby("cascade").agg(nodes=("node", list), times=("time", list)).to_csv(),
+    "dicts as text": FRAME.assign(node=[{"name": n, "likes": i} for i, n in enumerate(FRAME.node)]).to_csv(),
+    "lists of events": json.dumps(
+        [{"cascade": c, "events": rows[["node", "time"]].to_dict("records")} for c, rows in FRAME.groupby("cascade")]
+    ),
+    "wide records": WIDE.to_json(orient="records"),
+    "wide json by column": WIDE.to_json(),
+    "a column for each stage": status_panel("S,I,R", "1,0,0", "0,1,0", "0,0,1").replace('"', ""),
+    "a column that turns off": status_panel("susceptible", 1, 0, 0),
+    "stages in short": status_panel("health", "sus", "inf", "rec"),
+    "numbered stages of a disease": status_panel("disease_state", 0, 1, 2),
+    "spanish": long("brote,paciente,fecha_nacimiento,inicio_sintomas", "{c},{n},{b},{t}"),
     "a formula that is not used": workbook([[*FRAME, "check"], *[[*row, "=1+1"] for row in EVENTS]], b"0"),
     "escaped line end": workbook(
         [list(FRAME), *[[c, f"{n}_x000D_", t] for c, n, t in EVENTS], ["drum", "Omar", "#N/A"]]
@@ -162,6 +176,10 @@ RIGHT = {
 ANNOUNCED = {
     "population": (wide(population=[4_810_000, 733_000, 90_000]), "'population'.*left out"),
     "an unnamed quantity": (wide(x1=[48.5, 7.25, 9.0]), "'x1'.*left out"),
+    "an area with some values like years": (wide(area_km2=[1800, 52000, 1950]), "'area_km2'.*left out"),
+    "dates of birth in a wide table": (wide(dob=list(BORN.values())), "'dob'.*left out"),
+    "dates of coding in a wide table": (wide(date_coded=list(BORN.values())), "'date_coded'.*left out"),
+    "regions of states": (policy_panel(lambda year, t: int(year >= t), region=["S"] * 7 + ["W"] * 14), "'region'"),
     "two kinds of user": (long("item,user,parent_user,time", "{c},{n},u{i},{t}"), "'parent_user' could be meant"),
     "a user in a process log": (long("case_id,user,activity,time", "{c},{n},u{i},{t}"), "'activity' could be meant"),
     "paths in a table": (
@@ -186,6 +204,9 @@ def test_read_with_a_warning(name):
 REFUSED = {
     "two dates": (long("item,user,date,onset", "{c},{n},2021-06-{j},{t}"), "'date', 'onset'.*--time-column"),
     "an unknown date": (long("item,user,checked_date,year", "{c},{n},2021-06-{j},{t}"), "'checked_date', 'year'"),
+    "years with no telling name": (long("law,state,review_date,effective", "{c},{n},2021-06-{j},{t}"), "'effective'"),
+    "marks on a column of steps": ("user,a,b,c\nk,1,2^,3\nm,2,1^,\np,3,,1", "column 'b'.*--ignore-columns"),
+    "ticks under our corner": ("node,tea,jazz\nk,1,0\nm,0,1\np,1,1", "0 or 1"),
     "only a birth date": (long("item,user,date_of_birth", "{c},{n},{b}"), "--time-column"),
     "id or hospital": ("id,date,hospital\nk,1,North\nm,2,North\np,2,Quay\nq,5,Quay", "'id', 'hospital'"),
     "a transfer": (
@@ -194,8 +215,8 @@ REFUSED = {
     ),
     "remarks among years": (wide(kite=["c. 1991", "1993 (repealed)", "1994?"]), "column 'kite'.*c. 1991"),
     "thousands among steps": ("state,a,b,x\nk,1,2,5000\nm,2,,7000\np,3,1,900", "'x'.*--ignore-columns"),
-    "zeros and ones": ("node,a,b\nk,1,0\nm,0,1\np,1,NA", "0 or 1"),
-    "ticks": ("node,a,b\nk,1,\nm,,1\np,1,1", "0 or 1"),
+    "zeros and ones": ("user,a,b\nk,1,0\nm,0,1\np,1,NA", "0 or 1"),
+    "ticks": ("user,a,b\nk,1,\nm,,1\np,1,1", "0 or 1"),
     "unknown states": (status_panel("mood", "calm", "cross", "cross"), "every time.*'mood'"),
     "a measured series": (policy_panel(lambda year, t: 2 * year + t), "every time"),
     "a covariate that switches": (policy_panel(lambda year, t: int(year >= t), poll=[0, 1, 0] * 7), "'poll' turns on"),
@@ -221,7 +242,7 @@ def test_refused_by_name(name):
         read(REFUSED[name][0])
 
 
-@pytest.mark.parametrize("name", ["school", "hospital", "income", "zip", "year_round_school"])
+@pytest.mark.parametrize("name", ["school", "hospital", "income", "zip", "year_round_school", "summer_time"])
 def test_a_cascade_may_be_named_like_something_else(name):
     assert list(read(wide().replace("kite", name)).names) == sorted(["drum", name, "yoyo"])
 
@@ -243,6 +264,12 @@ def test_labels_with_slashes_need_not_be_paths():
         (status_panel("status", "S", "R", "R"), "first seen active as 'r'"),
         ("user,female,a,b\nk,0,2,3\nm,1,,2\np,0,4,\nq,1,3,5", "'female' holds only 0 and 1"),
         ("topic,tweet_id,user,time\nA,x,k,1\nA,x,m,2\nA,y,k,3\nA,y,p,4\nB,z,m,1\nB,z,k,2", "'tweet_id' could be meant"),
+        ("user,a,b\nk,1,2\nm,2,2\np,1,1", "Every time is 1 or 2"),
+        ("user,leap_year,a,b\nk,1,,2\nm,4,1,\np,,2,3\nq,2,3,3", "'a', 'b' are times too"),
+        ("case_no,onset,strain\nk,1,x\nm,2,x\np,2,y\nq,4,y", "no node is in two cascades"),
+        ("item,user,date,fell_ill\nx,k,2024-05-13,2024-03-14\nx,m,2024-05-14,2024-03-13", "'fell_ill' could be"),
+        (policy_panel(lambda year, t: int(year >= t), late=[0, 0, 0, 1, 1, 1, 1] * 3), "'late' turns on for all"),
+        ("cascade,node,time\n1,a>b,1\n1,a>c,2\n2,b>c,1\n2,b>d,2\n3,a>d,1\n3,a>c,3", "read as paths"),
         ("10 11,1 12,2 13,4\n11 12,1 13,2\n10 12,2 13,3", "no time begins 3 lines"),
     ],
 )
@@ -261,6 +288,28 @@ def test_a_year_is_joined_to_its_part(unit, parts, days):
 
 def test_pairs_below_a_title():
     assert events(read("Adoptions, by toy\n\nk,1 m,2\nm,1 p,3")) == events(read("k,1 m,2\nm,1 p,3"))
+
+
+WRITTEN = {
+    "all at one step": {"tea": {"k": 1, "m": 1}, "jazz": {"m": 1, "p": 1}},
+    "two steps, with a gap": {"tea": {"k": 0, "m": 1, "p": 1}, "jazz": {"m": 0, "p": 1}},
+    "two steps, with no gap": {"tea": {"k": 0, "m": 1, "p": 1}, "jazz": {"k": 1, "m": 0, "p": 1}},
+    "labels like ids": {"fips": {"id": 5, "k": 1, "m": 2}, "x_no": {"id": 3, "k": 4, "m": 1}},
+    "starts far apart": {c: {"k": t, "m": t + 3, "p": t + 1} for c, t in zip("abc", (1532, 620, 1758), strict=True)},
+}
+
+
+@pytest.mark.parametrize("layout", ["node-rows", "cascade-rows"])
+@pytest.mark.parametrize("name", WRITTEN)
+def test_a_wide_table_that_we_wrote_opens_without_options(name, layout, tmp_path):
+    with warnings.catch_warnings(action="ignore", category=cn.CascadeWarning):
+        cn.write_cascades(data := cn.read(WRITTEN[name]), path := tmp_path / "wide.csv", layout)
+        assert events(cn.read(path)) == events(data)
+
+
+def test_totals_do_not_hide_ticks():
+    with pytest.warns(cn.CascadeWarning, match="summary"), pytest.raises(cn.InputError, match="0 or 1"):
+        read("user,a,b,total\nk,1,0,1\nm,1,1,2\np,0,1,1\nTotal,2,2,4")
 
 
 def test_ticks_can_be_declared_steps():
@@ -347,7 +396,8 @@ def test_a_seed_with_no_time_is_left_out_aloud(text):
 
 def test_retweet_paths_end_in_the_node():
     paths = ["4:0 4/7:60 4/7/9:180", "7:0 7/4:60"]
-    assert events(read("\n".join(paths))) == LISTED
+    for mark in ("/", ">", "->", "|"):
+        assert events(read("\n".join(paths).replace("/", mark))) == LISTED
     for date in ("1700000000", "1993-01-01"):
         data = read(f"a\t4\t{date}\t3\t{paths[0]}\n\nb\t7\t{date}\t2\t{paths[1]}")
         assert events(data) == [("ab"[c], node, time) for c, node, time in LISTED]
@@ -380,6 +430,9 @@ NETWORKS = {
     VERTICES + "*Matrix\n0 1 0 0\n0 0 0 0\n0 0 0 0\n1 0 0 0": "ab da",
     "*Vertices 4\n*Arcs\n1 2\n2 3": "12 23",
     "graph [ directed 1 node [ id 1 ] node [ id 2 ] " + "edge [ source 1 target 2 ] " * 2 + "]": "12",
+    "Source,Target,Type\na,b,Undirected\nb,c,Directed": "ab ba bc",
+    '{"directed": false, "nodes": [{"id": "a"}, {"id": "b"}], "edges": [{"source": "a", "target": "b"}]}': "ab ba",
+    '{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0}]}': "ba",
     "1,2,3\n2,3,1\n3,1,1": "12 23 31",
     "1,5\n2,5\n\n2,1": "15 21 25",
 }
@@ -397,6 +450,27 @@ def test_a_zero_means_no_edge(header):
     with pytest.warns(cn.CascadeWarning, match="0 in 5 rows, read as no edge"):
         graph = cn.read_network(io.StringIO(header + "1 2 1\n1 3 0\n2 1 0\n2 3 0\n3 1 0\n3 2 0"))
     assert (list(graph.edges), len(graph)) == ([("1", "2")], 3)
+
+
+@pytest.mark.parametrize("text", ["a -> b\nb -> c", "a\tactivates\tb\nb\tinhibits\tc"])
+def test_the_kind_of_edge_may_stand_between_its_ends(text):
+    with pytest.warns(cn.CascadeWarning, match="kind of edge"):
+        assert list(cn.read_network(io.StringIO(text)).edges) == [("a", "b"), ("b", "c")]
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [("digraph {\na -> b\n}", "DOT"), ("%%MatrixMarket matrix\n2 2 1\n1 2", "Matrix Market"), ("DL n=2\n1 2", "DL")],
+)
+def test_other_graph_formats_are_refused_by_name(text, name):
+    with pytest.raises(cn.InputError, match=f"{name} format.*GraphML"):
+        cn.read_network(io.StringIO(text))
+
+
+def test_networks_in_memory():
+    for graph in (cn.read_network([(1, 2)], undirected=True), cn.read_network(nx.Graph([(1, 2)]))):
+        assert set(graph.edges) == {(1, 2), (2, 1)}
+    assert list(cn.read_network(nx.to_scipy_sparse_array(nx.DiGraph(["ab", "bc"]))).edges) == [(0, 1), (1, 2)]
 
 
 def test_a_zero_may_be_a_score_or_a_time():

@@ -2,17 +2,18 @@
 
 # %% auto #0
 __all__ = ['ROLES', 'SAMPLE', 'MEASURES', 'ANSWERS', 'Scores', 'LOWEST', 'HAPPENING', 'RECORDING', 'BIRTH', 'SCORES',
-           'FEWEST_IN_BARE_STREAM', 'MONTHS', 'FLAGS', 'OUTCOMES', 'RULE_COLUMNS', 'Events', 'Evidence', 'holds_dates',
-           'holds_answers', 'name_points', 'time_scores', 'node_scores', 'cascade_scores', 'same_grouping', 'same_time',
-           'Roles', 'ask_for', 'settle', 'bare_stream', 'assign_roles', 'time_parts', 'joined_time', 'flag_word',
-           'find_flag', 'with_stated_rules', 'labelled_rows', 'last_of_paths', 'events_in', 'lists_every_step',
-           'read_long']
+           'FEWEST_IN_BARE_STREAM', 'MONTHS', 'FLAGS', 'OUTCOMES', 'RULE_COLUMNS', 'PATH_MARK', 'Events', 'Evidence',
+           'holds_dates', 'holds_years', 'holds_answers', 'name_points', 'time_scores', 'node_scores', 'cascade_scores',
+           'same_grouping', 'same_time', 'Roles', 'ask_for', 'doubt_of', 'settle', 'doubts_about', 'bare_stream',
+           'assign_roles', 'time_parts', 'joined_time', 'flag_word', 'find_flag', 'with_stated_rules', 'labelled_rows',
+           'last_of_paths', 'events_in', 'lists_every_step', 'read_long']
 
-# %% ../../nbs/files/long_tables.ipynb #eb0dfbd9
+# %% ../../nbs/files/long_tables.ipynb #0ae5c9be
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
-from itertools import takewhile
+from itertools import permutations, takewhile
 from operator import add
 from typing import Any
 
@@ -41,7 +42,7 @@ class Events:
     rules: dict[str, str] = field(default_factory=dict)  # time options that the file states itself
     watched_until: float = -np.inf  # the last time of a panel, which may come after its last event
 
-# %% ../../nbs/files/long_tables.ipynb #96b3216a
+# %% ../../nbs/files/long_tables.ipynb #13f71474
 SAMPLE = 50_000
 MEASURES = re.compile(
     r"(age|amp|amplitude|count|depth|duration|lat|lon|population|rating|score|severity|size|value|weight)s?"
@@ -93,6 +94,13 @@ def holds_dates(table: Table, column: int) -> bool:
     return bool(table.text(column, 200).str.contains("[0-9][-/.][0-9]+[-/.][0-9]|[A-Za-z]{3}.*[0-9]{2}").any())
 
 
+def holds_years(table: Table, column: int) -> bool:
+    """Whether a column has years in it, and nothing else but blanks."""
+    cells = table.text(column, 200)
+    years = cells.str.fullmatch("(1[6-9]|20)[0-9]{2}")
+    return bool(years.any() and (years | is_missing(cells)).all())
+
+
 def holds_answers(table: Table, column: int) -> bool:
     """Whether a column holds yes and no, or 1 and 0, and nothing else."""
     values = {
@@ -100,14 +108,14 @@ def holds_answers(table: Table, column: int) -> bool:
     } - set(MISSING)
     return values <= set(ANSWERS) and len({ANSWERS[value] for value in values}) == 2
 
-# %% ../../nbs/files/long_tables.ipynb #cd36601c
+# %% ../../nbs/files/long_tables.ipynb #7d82ee18
 Scores = dict[int | None, float]  # by column; None stands for no column at all
 LOWEST = -2
-HAPPENING = re.compile(r"\b(onset|adopt|infect|activat|enact|event|spike|symptom|passage|passed)")
+HAPPENING = re.compile(r"\b(onset|adopt|infect|activat|enact|event|spike|symptom|sintoma|erkrank|passage|passed)")
 RECORDING = re.compile(
     r"\b(cod(ed|ing)|updat|modif|entered|entry|retriev|access|scrap|crawl|download|export|extract|load)"
 )
-BIRTH = re.compile(r"birth|\b(born|dob|yob|bday|geburt|naissance|nacimiento)")
+BIRTH = re.compile(r"birth|\b(born|dob|yob|bday|geburt|naissance|nacimiento|nascimento|nascita|geboorte)")
 
 
 def name_points(table: Table, column: int, role: str) -> float:
@@ -130,18 +138,20 @@ def time_scores(facts: Evidence, free: list[int], chosen: dict[str, int]) -> Sco
         dated = holds_dates(table, column) or table.text(column, 200).str.fullmatch("(1[6-9]|20)[0-9]{2}").any()
         if BIRTH.search(name):
             points = -3.0
-        elif not timed or (named and RECORDING.search(name)):
+        elif not timed or (RECORDING.search(name) and (named or holds_dates(table, column))):
             points = 0
         elif HAPPENING.search(name) and (named or dated):
             points = 4
         else:
-            points = (2 if named % 2 else named) or (0 if holds_dates(table, column) else -2)
+            points = (2 if named % 2 else named) or (
+                1 if holds_dates(table, column) or holds_years(table, column) else -2
+            )
         fixed = any(facts.describes(column, owner) for owner in chosen.values())
         fixed |= facts.distinct(column) == 1 and facts.rows > 3
         scores[column] = points + named / 100 - 3 * (fixed and named < 6)
     return scores
 
-# %% ../../nbs/files/long_tables.ipynb #77b93676
+# %% ../../nbs/files/long_tables.ipynb #2db6d3b2
 def node_scores(facts: Evidence, free: list[int], chosen: dict[str, int]) -> Scores:
     """How well each column would do as the node."""
     table, labels = facts.table, [column for column in free if column in facts.labels]
@@ -154,6 +164,9 @@ def node_scores(facts: Evidence, free: list[int], chosen: dict[str, int]) -> Sco
     scores = {
         column: points - 3 * (facts.distinct(column) == 1 and facts.rows > 3) for column, points in scores.items()
     }
+    for column, other in permutations(named, 2):
+        if named[column] == named[other] and facts.describes(column, other):
+            scores[column] = min(scores[column], named[column] - (facts.distinct(column) < facts.distinct(other)))
     best = max(scores.values(), default=0)
     groupings = [c for c, points in cascade_scores(facts, free, {}).items() if c is not None and points > 0]
     if "cascade" in chosen or best > 2 or any(facts.distinct(column) > 1 or facts.rows <= 3 for column in groupings):
@@ -196,7 +209,7 @@ def cascade_scores(facts: Evidence, free: list[int], chosen: dict[str, int]) -> 
             scores[column] = points - (role_of(table.name(column))[0] is not None)
     return scores
 
-# %% ../../nbs/files/long_tables.ipynb #c393a74c
+# %% ../../nbs/files/long_tables.ipynb #6df62708
 def same_grouping(facts: Evidence, first: int, second: int) -> bool:
     """Whether two columns are different labels for the same things."""
     stems = [set(words_of(facts.table.name(column))) - set(FILLERS) for column in (first, second)]
@@ -210,6 +223,8 @@ def same_time(facts: Evidence, first: int, second: int) -> bool:
     if facts.options.time_column is None and second in time_parts(facts.table, first):
         return True
     if name_points(facts.table, first, "time") <= name_points(facts.table, second, "time"):
+        return False
+    if facts.distinct(first, second) > facts.distinct(first):
         return False
     try:
         fine, coarse = (parse_times(facts.table.cells[column], str, facts.options, []) for column in (first, second))
@@ -226,7 +241,7 @@ def same_time(facts: Evidence, first: int, second: int) -> bool:
     parts = dates.quarter, dates.month, dates.isocalendar().week, dates.day, dates.day_of_week, dates.hour
     return any(np.array_equal(part, coarse.values[known]) for part in parts)
 
-# %% ../../nbs/files/long_tables.ipynb #d752dec8
+# %% ../../nbs/files/long_tables.ipynb #1161538e
 @dataclass
 class Roles:
     """The column for each role, and what to tell the user about the choice."""
@@ -246,6 +261,12 @@ def ask_for(table: Table, roles: list[str], candidates: list[int | None]) -> Inp
         f"All columns: {table.listing()}. Give {', '.join(f'--{role}-column' for role in roles)}, "
         "or --layout if this is not a table with one row for each event."
     )
+
+
+def doubt_of(table: Table, role: str, column: int, rivals: list[int]) -> str:
+    """The warning for a role that is settled, but not for certain."""
+    instead = f", but {table.listing(rivals)} could be meant" if rivals else ", which is a guess"
+    return f"Column {table.title(column)} is read as the {role}{instead}. Give --{role}-column to be sure."
 
 
 def settle(facts: Evidence, role: str, scores: Scores, roles: Roles) -> None:
@@ -272,7 +293,8 @@ def settle(facts: Evidence, role: str, scores: Scores, roles: Roles) -> None:
         return
     roles.columns[role] = best
     others = [column for column in ranked[1:] if column is not None]
-    likely = [column for column in rivals if column is not None and scores[column] >= 2] if named else others
+    strong = [c for c in rivals if c is not None and (scores[c] >= 2 or name_points(table, c, "node") == points)]
+    likely = strong if named else others
     if (
         role == "cascade"
         and (node := roles.columns.get("node")) is not None
@@ -290,14 +312,40 @@ def settle(facts: Evidence, role: str, scores: Scores, roles: Roles) -> None:
             and name_points(table, best, role) < 6
         )
     ):
-        instead = f", but {table.listing(likely)} could be meant" if likely else ", which is a guess"
-        roles.doubts.append(
-            f"Column {table.title(best)} is read as the {role}{instead}. Give --{role}-column to be sure."
-        )
+        roles.doubts.append(doubt_of(table, role, best, likely))
     elif not named:
         roles.notes.append(f"Column {table.title(best)} is the only one that can hold the {role}.")
 
-# %% ../../nbs/files/long_tables.ipynb #d0da5eb8
+# %% ../../nbs/files/long_tables.ipynb #ecf71e3b
+def doubts_about(facts: Evidence, chosen: dict[str, int], guessed: list[str]) -> Iterator[str]:
+    """Warnings for the `guessed` roles that the table as a whole speaks against."""
+    table, node, cascade, time = facts.table, chosen["node"], chosen.get("cascade"), chosen["time"]
+    unused = [column for column in table.columns if column not in chosen.values()]
+    points = {role: name_points(table, chosen[role], role) for role in guessed if role in chosen}
+    rivals: dict[str, list[int]] = {}
+    if cascade is not None and points.get("node", 6) <= 2 and facts.distinct(cascade, node) < facts.rows:
+        finer = [c for c in unused if c in facts.labels and facts.describes(node, c)]
+        rivals["node"] = [column for column in finer if facts.distinct(cascade, column) == facts.rows]
+    if points.get("time") == 4:  # A bare `date` does not say what it dates.
+        dates = [c for c, score in time_scores(facts, unused, chosen).items() if c is not None and score >= 1]
+        rivals["time"] = [c for c in dates if holds_dates(table, c) and not same_time(facts, time, c)]
+    for role, columns in rivals.items():
+        if columns:
+            yield doubt_of(table, role, chosen[role], columns)
+    if facts.rows <= 3 or not facts.is_unique(node):
+        return
+    if points.get("cascade", 6) <= 2 and cascade is not None and facts.distinct(cascade) > 1:
+        yield (
+            f"Column {table.title(cascade)} is read as the cascade, but no node is in two cascades. "
+            "If this is one outbreak, give that column to --ignore-columns."
+        )
+    elif cascade is None and points.get("time", 0) % 2 and not HAPPENING.search(" ".join(words_of(table.name(time)))):
+        numbers = {c: pd.to_numeric(table.text(c), errors="coerce") for c in [time, *unused[:20]]}
+        alike = [c for c in unused[:20] if numbers[c].between(numbers[time].min(), numbers[time].max()).any()]
+        if len(alike) > 1:
+            yield f"Only {table.title(time)} is read. If {table.listing(alike)} are times too, give --layout node-rows."
+
+# %% ../../nbs/files/long_tables.ipynb #aa29c802
 SCORES = {"node": node_scores, "cascade": cascade_scores, "time": time_scores}
 FEWEST_IN_BARE_STREAM = 50  # rows; in fewer, a column of times may repeat as labels do
 
@@ -335,6 +383,9 @@ def assign_roles(table: Table, options: Options, panel: bool = False) -> Roles:
                 scores = {None: 0}
         settle(facts, role, scores, roles)
         left.remove(role)
+    if not panel:
+        again = doubts_about(facts, chosen, [role for role in ROLES if given[role] is None])
+        roles.doubts = list(dict.fromkeys([*roles.doubts, *again]))
     return roles
 
 # %% ../../nbs/files/long_tables.ipynb #134933df
@@ -373,7 +424,7 @@ def joined_time(table: Table, parts: list[int]) -> pd.Series:
         whole = first.str.removesuffix(" 00:00:00") + " " + rest[0]
     return whole.where(~is_missing(first), "")
 
-# %% ../../nbs/files/long_tables.ipynb #490119df
+# %% ../../nbs/files/long_tables.ipynb #f6f609d7
 FLAGS = {"adopted", "adopt", "adoption", "active", "activated", "infected", "event", "status", "observed", "censored"}
 OUTCOMES = ANSWERS | dict.fromkeys(["adopted", "infected", "event"], True)
 OUTCOMES |= dict.fromkeys(["not adopted", "not infected", "uninfected", "censored"], False)
@@ -381,7 +432,7 @@ OUTCOMES |= dict.fromkeys(["not adopted", "not infected", "uninfected", "censore
 
 def flag_word(table: Table, column: int, options: Options) -> str | None:
     """The word by which a column's name says that it marks the events, if it does and has no other role."""
-    words = [word for word in words_of(table.name(column)) if word not in ("is", "has", "was")]
+    words = [word for word in words_of(table.name(column)) if word not in ("is", "has", "was", "ever")]
     is_chosen = table.name(column) in (options.cascade_column, options.node_column, options.time_column)
     return words[0] if len(words) == 1 and words[0] in FLAGS and not is_chosen else None
 
@@ -432,24 +483,31 @@ def labelled_rows(table: Table, chosen: dict[str, int], times: Times, notes: lis
     notes.append(f"Skipped {counted(int(unlabelled.sum()), 'row')} with a label missing and no time, from {first}.")
     return ~unlabelled
 
-# %% ../../nbs/files/long_tables.ipynb #2a5bbdfa
+# %% ../../nbs/files/long_tables.ipynb #9289bfe8
+PATH_MARK = r" ?(?:/|->|>|\|) ?"
+
+
 def last_of_paths(labels: pd.Series, cascade: pd.Series) -> pd.Series:
-    """The last part of each label, if labels are paths such as `a/b/c` whose `a/b` is in the same cascade."""
+    """The last part of each label, if labels are paths such as `a/b/c`."""
     if not isinstance(labels.dtype, pd.StringDtype) and labels.dtype != object:
         return labels
     head = pd.DataFrame({"cascade": cascade.iloc[:SAMPLE].array, "label": labels.iloc[:SAMPLE].astype(str).array})
-    paths = head[head["label"].str.contains("/", regex=False, na=False)]
-    if 4 * len(paths) < len(head) or paths["label"].nunique() < 0.9 * len(paths):  # A path seldom comes twice.
+    paths = head[head["label"].str.contains(PATH_MARK, na=False)]
+    if paths.empty or 4 * len(paths) < len(head):
         return labels
-    parents = zip(paths["cascade"], paths["label"].str.replace("/[^/]*$", "", regex=True), strict=True)
-    known = set(head.itertuples(index=False, name=None))
-    if 2 * sum(parent in known for parent in parents) <= len(paths):
+    steps = [(name, tuple(re.split(PATH_MARK, str(label)))) for name, label in head.itertuples(index=False, name=None)]
+    known, ways = set(steps), {path for _, path in steps if path[1:]}
+    descends = 2 * sum((name, path[:-1]) in known for name, path in steps) > len(paths)
+    one_root = len({(name, path[0]) for name, path in steps}) == head["cascade"].nunique()
+    converges = one_root and len({path[-1] for path in ways}) <= 0.75 * len(ways)
+    chained = bool({path[0] for path in ways} & {path[-1] for path in ways})
+    if not ((descends and len(ways) >= 0.9 * len(paths)) or (converges and (descends or chained))):
         return labels
     warn(
         f"Labels such as {paths['label'].iloc[0][:60]!r} are read as paths: the last part is the node. "
         "To keep them whole, name their column with --node-column."
     )
-    return labels.astype(str).str.replace(".*/", "", regex=True)
+    return labels.astype(str).str.replace(f".*{PATH_MARK}", "", regex=True)
 
 
 def events_in(table: Table, roles: Roles, options: Options, notes: list[str]) -> tuple[Events, Any]:
@@ -471,7 +529,7 @@ def events_in(table: Table, roles: Roles, options: Options, notes: list[str]) ->
     labels = cascade.iloc[rows], table.cells[chosen["node"]].iloc[rows]
     return Events(*labels, replace(times, values=times.values[rows]), rules=table.rules), rows
 
-# %% ../../nbs/files/long_tables.ipynb #d2f344e5
+# %% ../../nbs/files/long_tables.ipynb #5f6e8d7c
 def lists_every_step(events: Events) -> bool:
     """Whether nodes come again at each tick of the clock, most of them from their cascade's first time on."""
     rows = pd.DataFrame({"cascade": pd.factorize(events.cascade)[0], "time": events.times.values})
@@ -502,6 +560,6 @@ def read_long(table: Table, options: Options, notes: list[str]) -> Events:
         )
     for doubt in roles.doubts:
         warn(doubt)
-    return (
-        events if options.node_column is not None else replace(events, node=last_of_paths(events.node, events.cascade))
-    )
+    if options.node_column is not None:
+        return events
+    return replace(events, node=last_of_paths(events.node, events.cascade))

@@ -21,7 +21,7 @@ import pyarrow as pa
 from ..core.errors import InputError, counted, examples
 from .times import FAILED, MISSING, TEXT, TimeOptions, as_text, looks_like_time
 
-# %% ../../nbs/files/tables.ipynb #20acadd6
+# %% ../../nbs/files/tables.ipynb #809fc0de
 WORDS = {
     "cascade": (
         "cascade",
@@ -29,7 +29,8 @@ WORDS = {
         "story topic product trial run experiment simulation sim episode realization realisation replicate kaskade",
         "tag post tweet message msg article news video movie film song track artist book paper content thread question "
         "link campaign technology law bill disease strain idea word phrase keyword app game repo project event root "
-        "information object business sample rep iteration session recording case thema produkt",
+        "information object business sample rep iteration session recording case thema produkt "
+        "gesetz loi ley politique politica ausbruch brote surto",
     ),
     "node": (
         "node",
@@ -38,7 +39,7 @@ WORDS = {
         "state country city county region province site website blog domain host author retweeter patient subject "
         "firm company bank organization organisation school hospital farm physician doctor unit cell gene channel "
         "student player employee household client device location outlet entity nation who handle cluster alarm sensor "
-        "gauge station",
+        "gauge station infectee paciente pais pays estado bundesland",
     ),
     "time": (
         "time",

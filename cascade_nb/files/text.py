@@ -9,7 +9,7 @@ __all__ = ['PIECE', 'MOST_COMPRESSION', 'WHOLE_ARCHIVES', 'FilePath', 'MARKS', '
            'read_node_block', 'split_netinf', 'read_netinf', 'pair_splitter', 'split_paths', 'guess_pairs', 'path_ends',
            'without_untimed_seeds', 'split_at_blanks', 'read_pairs']
 
-# %% ../../nbs/files/text.ipynb #7f816caf
+# %% ../../nbs/files/text.ipynb #ee5346b2
 import bz2
 import codecs
 import csv
@@ -39,7 +39,7 @@ from numpy.typing import NDArray
 
 from ..core.cascades import label_index
 from ..core.errors import InputError, counted, examples, warn
-from .long_tables import Events
+from .long_tables import PATH_MARK, Events
 from cascade_nb.files.tables import (
     Options,
     Row,
@@ -416,9 +416,9 @@ def gather(lines: Iterable[Line], split: Split, options: Options, notes: list[st
     labels = label_index(names)
     return Events(labels.repeat(np.asarray(sizes)), flat.iloc[::2], times, names=labels.unique()), line_of
 
-# %% ../../nbs/files/text.ipynb #47a47760
+# %% ../../nbs/files/text.ipynb #3bfc0b3b
 SMALL_COMMA = "\ufe50"  # what we write for a comma in a name, where NetInf would cut the name short
-PATHS_LINE = re.compile(r'([^\s,;|:]+)([\t,;| ])[^\s,;|:]+\2\d[-\d/.: T]*\2\d+\2(?="?[^\s,;|:]+:[\d.]+(?:[ "]|$))')
+PATHS_LINE = re.compile(r'([^\s,;|:]+)([\t,;| ])[^\s,;|:]+\2\d[-\d/.: T]*\2\d+\2(?="?[^\s,;:]+:[\d.]+(?:[ "]|$))')
 NODE_LINE = re.compile(r"(-?[0-9]+)\s*[,;\t]\s*(.*)")
 
 
@@ -525,19 +525,17 @@ def guess_pairs(text: str, fewest: int = 2) -> Split | None:
                 return split
     return None
 
-# %% ../../nbs/files/text.ipynb #fd6e7d0b
+# %% ../../nbs/files/text.ipynb #2eba7633
 def path_ends(labels: pd.Series, first: NDArray[np.bool_], known: bool, notes: list[str]) -> pd.Series:
     """The last part of each label, if the labels are paths. `first` marks those that begin a line."""
-    if not labels.str.contains("/").any():
+    if not (paths := labels.str.contains(PATH_MARK)).any():
         return labels
-    roots = labels.str.replace("/.*", "", regex=True)
+    roots = labels.str.replace(f"{PATH_MARK}.*", "", regex=True)
     shared = (roots == roots.where(first).ffill()).mean() >= 0.9
     if not (known or (shared and (roots.isin(labels.unique()) | roots.str.isdigit()).mean() >= 0.9)):
         return labels
-    notes.append(
-        f"Labels such as {labels[labels.str.contains('/')].iloc[0][:60]!r} are paths: the last part is the node."
-    )
-    return labels.str.replace(".*/", "", regex=True)
+    notes.append(f"Labels such as {labels[paths].iloc[0][:60]!r} are paths: the last part is the node.")
+    return labels.str.replace(f".*{PATH_MARK}", "", regex=True)
 
 
 def without_untimed_seeds(events: Events, first: NDArray[np.bool_]) -> Events:
