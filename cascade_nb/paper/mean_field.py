@@ -16,7 +16,7 @@ from ..core.errors import InputError, whole_number
 from ..core.response import ResponseLike, as_response, checked_degrees
 from ..core.workers import require_memory
 
-# %% ../../nbs/paper/mean_field.ipynb #1544af4e
+# %% ../../nbs/paper/mean_field.ipynb #3286cee1
 def binomial_average(values: Floats, active: ArrayLike) -> Floats:
     """Average `values[m]` over m, the number active among len(values) - 1 nodes that each are with chance `active`."""
     k = len(values) - 1
@@ -24,7 +24,7 @@ def binomial_average(values: Floats, active: ArrayLike) -> Floats:
     log_chance = gammaln(k + 1) - gammaln(m + 1) - gammaln(k - m + 1) + xlogy(m, share) + xlog1py(k - m, -share)
     return np.asarray((np.exp(log_chance) * values).sum(axis=-1))
 
-# %% ../../nbs/paper/mean_field.ipynb #d5a74023
+# %% ../../nbs/paper/mean_field.ipynb #aff7dd85
 def mean_field(
     response: ResponseLike, in_degrees: Iterable[int], n_steps: int, *, form: str = "corrected"
 ) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from ..core.response import ResponseLike, as_response, checked_degrees
 from ..core.workers import require_memory
 from .mean_field import binomial_average, mean_field
 
-# %% ../../nbs/paper/theoretical.ipynb #5bd903b2
+# %% ../../nbs/paper/theoretical.ipynb #ad664c77
 def conditional_activation(
     response: ResponseLike, in_degrees: Iterable[int], provider_time: int, n_steps: int, *, form: str = "corrected"
 ) -> pd.Series:

@@ -16,7 +16,8 @@ smartquotes_action = "qe"  # Leave dashes alone: --step is an option.
 
 mathjax_path = "mathjax/tex-mml-svg-mathjax-tex.js"
 mathjax4_config = {
-    "output": {"displayOverflow": "linebreak"},
+    # A centred equation leaves room for its number on both sides, which a phone cannot spare.
+    "output": {"displayOverflow": "linebreak", "displayAlign": "left", "displayIndent": "1em"},
     "options": {
         "enableMenu": False,
         "menuOptions": {"settings": {"enrich": False, "speech": False, "braille": False, "assistiveMml": True}},
