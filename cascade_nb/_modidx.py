@@ -1547,6 +1547,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'cascade_nb/files/wide_tables.py'),
                                               'cascade_nb.files.wide_tables.has_role': ( 'files/wide_tables.html#has_role',
                                                                                          'cascade_nb/files/wide_tables.py'),
+                                              'cascade_nb.files.wide_tables.holds_remarks': ( 'files/wide_tables.html#holds_remarks',
+                                                                                              'cascade_nb/files/wide_tables.py'),
                                               'cascade_nb.files.wide_tables.is_adoption': ( 'files/wide_tables.html#is_adoption',
                                                                                             'cascade_nb/files/wide_tables.py'),
                                               'cascade_nb.files.wide_tables.is_wide': ( 'files/wide_tables.html#is_wide',

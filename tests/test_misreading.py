@@ -112,6 +112,7 @@ RIGHT = {
     "questions below a long header": long("cascade,node,time\nWhich toy?,Who are you?,In what year?", "{c},{n},{t}"),
     "ids of states": wide(fips=[6, 17, 48], state_no=[5, 13, 43], icpsr=[71, 21, 49]),
     "ids that look like years": wide(fips=["02013", "02016", "02020"]),
+    "notes that mention years": wide(notes=["", "see 1994", ""], law=["Act of May 1991", "", ""]),
     "footnotes": wide(kite=["1991*", "1993 [a]", "1994†"]),
     "footnotes in brackets": wide(kite=["1991 (1)", "1993(b)", "1994"]),
     "descriptions below the header": wide().replace(
@@ -252,6 +253,11 @@ def test_a_policy_of_a_panel_may_be_named_like_a_role(name):
     assert list(read(RIGHT["panel"].replace("kite", name)).names) == sorted(["drum", name, "yoyo"])
 
 
+def test_such_a_cascade_may_have_a_code_for_never():
+    with warnings.catch_warnings(action="ignore", category=cn.CascadeWarning):
+        assert "school" in read(wide(school=[1991, 1992, 3000])).names
+
+
 def test_labels_with_slashes_need_not_be_paths():
     text = long("cascade,node,time", "{c},site/{n},{t}")
     assert list(read(text).nodes) == ["site/Inés", "site/Omar", "site/Wen"]
@@ -264,6 +270,7 @@ def test_labels_with_slashes_need_not_be_paths():
         (status_panel("status", "S", "R", "R"), "first seen active as 'r'"),
         ("user,female,a,b\nk,0,2,3\nm,1,,2\np,0,4,\nq,1,3,5", "'female' holds only 0 and 1"),
         ("topic,tweet_id,user,time\nA,x,k,1\nA,x,m,2\nA,y,k,3\nA,y,p,4\nB,z,m,1\nB,z,k,2", "'tweet_id' could be meant"),
+        ("item,user,t\nx,Wen,1\nx,Omar,2\ny,WEN,1\ny,Omar.,3", "kept apart: 'Omar', 'Omar.', 'WEN', 'Wen'"),
         ("user,a,b\nk,1,2\nm,2,2\np,1,1", "Every time is 1 or 2"),
         ("user,leap_year,a,b\nk,1,,2\nm,4,1,\np,,2,3\nq,2,3,3", "'a', 'b' are times too"),
         ("case_no,onset,strain\nk,1,x\nm,2,x\np,2,y\nq,4,y", "no node is in two cascades"),
@@ -467,7 +474,7 @@ def test_other_graph_formats_are_refused_by_name(text, name):
         cn.read_network(io.StringIO(text))
 
 
-def test_networks_in_memory():
+def test_undirected_and_sparse_networks():
     for graph in (cn.read_network([(1, 2)], undirected=True), cn.read_network(nx.Graph([(1, 2)]))):
         assert set(graph.edges) == {(1, 2), (2, 1)}
     assert list(cn.read_network(nx.to_scipy_sparse_array(nx.DiGraph(["ab", "bc"]))).edges) == [(0, 1), (1, 2)]

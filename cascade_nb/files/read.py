@@ -229,7 +229,7 @@ def as_tuple(values: Any) -> tuple[Any, ...]:
     """An option that takes one value or several."""
     return () if values is None else tuple(values) if isinstance(values, list | tuple | set | np.ndarray) else (values,)
 
-# %% ../../nbs/files/read.ipynb #76b4eadd
+# %% ../../nbs/files/read.ipynb #798788bb
 def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
     """Warn of signs of a misreading, and note labels that may be meant as one."""
     n_times = np.count_nonzero(~np.isnan(events.times.values))
@@ -241,11 +241,12 @@ def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
         check_labels_whole(labels)
         if labels.inferred_type != "string":
             continue
-        if (
-            alike := labels.str.lower().str.strip().str.replace("[ \xa0]+", " ", regex=True).duplicated(keep=False)
-        ).any():
-            note = f"Labels that differ only in letter case or spacing are kept apart: {examples(labels[alike], 4)}."
+        plain = labels.str.lower().str.strip().str.replace("[ \xa0]+", " ", regex=True).str.removesuffix(".")
+        if len(alike := labels[plain.duplicated(keep=False)]):
+            note = f"Labels that differ only in letter case, spacing or a period are kept apart: {examples(alike, 4)}."
             data = replace(data, notes=(*data.notes, note))
+            if alike.str.fullmatch("[^0-9]{2,}").any():
+                warn(f"{note} If they are one, spell them alike.")
     return data
 
 # %% ../../nbs/files/read.ipynb #87fe1d0e
