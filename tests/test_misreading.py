@@ -314,6 +314,13 @@ def test_a_wide_table_that_we_wrote_opens_without_options(name, layout, tmp_path
         assert events(cn.read(path)) == events(data)
 
 
+def test_a_wide_table_that_would_pass_for_long_is_written_with_a_warning(tmp_path):
+    data, path = cn.read(FRAME.replace("kite", "year")), tmp_path / "wide.csv"
+    with pytest.warns(cn.CascadeWarning, match="read it with --layout node-rows"):
+        cn.write_cascades(data, path, "node-rows")
+    assert events(cn.read(path, layout="node-rows")) == events(data)
+
+
 def test_totals_do_not_hide_ticks():
     with pytest.warns(cn.CascadeWarning, match="summary"), pytest.raises(cn.InputError, match="0 or 1"):
         read("user,a,b,total\nk,1,0,1\nm,1,1,2\np,0,1,1\nTotal,2,2,4")

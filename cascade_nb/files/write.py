@@ -6,7 +6,7 @@ __all__ = ['TABLE_FORMATS', 'ALIASES', 'CONTROL', 'NOT_IN_SHEETS', 'SHEET_ROWS',
            'ending_rules', 'rules_of', 'long_frame', 'event_times', 'wide_frame', 'node_block', 'write_netinf',
            'cascade_format', 'write_cascades', 'check_format', 'write_graph', 'write_netinf_edges', 'write_edges']
 
-# %% ../../nbs/files/write.ipynb #0400ea53
+# %% ../../nbs/files/write.ipynb #05dd4f91
 import gzip
 import io
 import os
@@ -28,9 +28,11 @@ import pandas as pd
 from ..core.cascades import Cascades
 from ..core.errors import InputError, counted, examples, warn
 from ..core.timing import USUAL_STEPS
-from .tables import check_limit
+from .containers import from_frame
+from .tables import Options, check_limit
 from .text import SMALL_COMMA, FilePath
 from .times import as_text, from_numbers, to_seconds
+from .wide_tables import is_wide
 
 # %% ../../nbs/files/write.ipynb #e828560c
 def _is_input(destination: Path | IO[str], inputs: Iterable[FilePath | None]) -> bool:
@@ -293,7 +295,7 @@ def write_netinf(data: Cascades, path: FilePath | None) -> None:
             events = zip(data.node[first:last].tolist(), values[first:last].tolist(), strict=True)
             stream.write(",".join(f"{node},{moment}" for node, moment in events) + "\n")
 
-# %% ../../nbs/files/write.ipynb #6bedba8c
+# %% ../../nbs/files/write.ipynb #cb207a1e
 LAYOUTS = ("long", "node-rows", "cascade-rows", "netinf")
 
 
@@ -345,7 +347,9 @@ def write_cascades(data: Cascades, path: FilePath | None = None, layout: str = "
         write_netinf(data, path)
         rules |= {"time_unit": "s"} if data.clock.dates else {}
     else:
-        write_table(wide_frame(data, layout.removesuffix("-rows")), path, form)
+        write_table(frame := wide_frame(data, layout.removesuffix("-rows")), path, form)
+        if data.n_events and not is_wide(from_frame(frame), Options()):  # as when a cascade is called "year"
+            rules["layout"] = layout
     if not exact:
         warn("The file cannot say when each of these cascades started and ended, so it will not read back the same.")
     elif rules and layout != "long":
