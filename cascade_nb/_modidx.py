@@ -1370,6 +1370,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                        'cascade_nb.files.read.find_events': ('files/read.html#find_events', 'cascade_nb/files/read.py'),
                                        'cascade_nb.files.read.in_stored_unit': ( 'files/read.html#in_stored_unit',
                                                                                  'cascade_nb/files/read.py'),
+                                       'cascade_nb.files.read.look_like_months': ( 'files/read.html#look_like_months',
+                                                                                   'cascade_nb/files/read.py'),
                                        'cascade_nb.files.read.names_nodes': ('files/read.html#names_nodes', 'cascade_nb/files/read.py'),
                                        'cascade_nb.files.read.node_column': ('files/read.html#node_column', 'cascade_nb/files/read.py'),
                                        'cascade_nb.files.read.nodes_in_text': ('files/read.html#nodes_in_text', 'cascade_nb/files/read.py'),

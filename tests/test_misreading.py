@@ -498,3 +498,11 @@ def test_a_zero_may_be_a_score_or_a_time():
 def test_a_small_file_that_could_be_two_networks_gets_a_warning(text, message):
     with pytest.warns(cn.CascadeWarning, match=message):
         cn.read_network(io.StringIO(text))
+
+
+def test_months_written_as_decimals_are_not_read_in_silence():
+    frame = pd.DataFrame({"cascade": [*"aabb"], "node": [*"xyxy"], "time": [1998.07, 1998.1, 1999.01, 1999.11]})
+    with pytest.warns(cn.CascadeWarning, match="If they are months"):
+        cn.read(io.StringIO(frame.to_csv(index=False, float_format="%.2f")))
+    with pytest.warns(cn.CascadeWarning, match="--date-format is not used"):
+        cn.read(frame.assign(time=[7, 9, 3, 4]), date_format="%m")

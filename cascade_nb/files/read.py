@@ -2,7 +2,8 @@
 
 # %% auto #0
 __all__ = ['names_nodes', 'node_column', 'nodes_in_text', 'read_nodes', 'whole_numbers', 'degrees_in_table', 'read_degrees',
-           'find_events', 'in_stored_unit', 'check_span', 'apply_rules', 'events_of', 'as_tuple', 'second_look', 'read']
+           'find_events', 'in_stored_unit', 'check_span', 'apply_rules', 'events_of', 'as_tuple', 'look_like_months',
+           'second_look', 'read']
 
 # %% ../../nbs/files/read.ipynb #c74657f8
 import csv
@@ -229,7 +230,15 @@ def as_tuple(values: Any) -> tuple[Any, ...]:
     """An option that takes one value or several."""
     return () if values is None else tuple(values) if isinstance(values, list | tuple | set | np.ndarray) else (values,)
 
-# %% ../../nbs/files/read.ipynb #798788bb
+# %% ../../nbs/files/read.ipynb #36768d16
+def look_like_months(values: NDArray[np.float64]) -> bool:
+    """Whether plain numbers could all be a year, a point and a month, such as 1998.07."""
+    sample = values[~np.isnan(values)][:1000]
+    year, month = np.divmod(np.round(100 * sample, 6), 100)
+    fits = (year >= 1600) & (year <= 2100) & np.isin(month, np.arange(1, 13))
+    return bool(fits.all() and len(np.unique(month)) > 1)
+
+
 def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
     """Warn of signs of a misreading, and note labels that may be meant as one."""
     n_times = np.count_nonzero(~np.isnan(events.times.values))
@@ -237,6 +246,10 @@ def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
         warn_of_never_code(events.times, data.n_cascades, complete=bool(n_times >= data.n_nodes * data.n_cascades))
     if n_times == data.n_events > 3 and data.sizes.max() == 1:
         warn("No cascade has more than one event. Check the columns, and that this is not a file of edges.")
+    if not events.times.clock.dates and look_like_months(events.times.values):
+        warn("Times such as 1998.07 are read as plain numbers. If they are months, write them as 1998-07.")
+    if not events.times.clock.dates and options.date_format and n_times:
+        warn("--date-format is not used, since the times are stored as numbers. If they are dates, store them as text.")
     for labels in (data.nodes, data.names):
         check_labels_whole(labels)
         if labels.inferred_type != "string":
