@@ -186,3 +186,12 @@ def test_tastes_of_small_groups_in_steps_give_no_network():
     times = rng.geometric(rng.uniform(0.03, 0.4, (200, 8)).repeat(4, axis=1))
     data = Cascades.from_step_matrix(np.where(times <= 40, times, np.nan))
     assert len(cn.infer(data, quick=True, n_jobs=1).edges()) <= 2
+
+
+def test_nodes_with_no_provider_do_not_make_the_others_look_unlike():
+    graph = nx.gnm_random_graph(60, 150, seed=0, directed=True)
+    graph.remove_edges_from(list(graph.in_edges(range(25))))
+    for seed in range(2):
+        result = cn.infer(cn.simulate(graph, "threshold", 100, seed=seed), "joint", quick=True)
+        assert any("all by one rule" in note for note in result.notes)
+        assert cn.accuracy(result, graph) > 0.95

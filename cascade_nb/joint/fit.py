@@ -74,7 +74,7 @@ def settle(fit: Fit, most: int, to_beat: float = -np.inf, wary: bool = True) -> 
             break
     return float(np.mean(scores[1:][-2:]))
 
-# %% ../../nbs/joint/fit.ipynb #ad944c92
+# %% ../../nbs/joint/fit.ipynb #2202a893
 PRICES = {SHARE: 0.0, COUNT: 0.1, THRESHOLDS: 1.0, WEIGHTS: 2.0}  # in nats a target, for what the score misses
 FEW_ABSENT = 0.05  # With more events missing, a faint provider cannot be told from a stand-in for an unseen one.
 
@@ -83,6 +83,8 @@ def under(fit: Fit, rule: Rule) -> Fit:
     """A copy of a fit with own thresholds: the same providers under `rule`, and f refitted to them."""
     beliefs = {}
     for node, belief in fit.beliefs.items():
+        if not rule.spread and belief.means[1].max(initial=0) < 0.5:
+            belief = belief._replace(units=0 * belief.units, draws=(NOBODY,))
         draws = belief.draws
         if not rule.spread:
             draws = tuple(Providers(each, np.ones(len(each)) / rule.reach(np.ones_like(each), 0)) for each, _ in draws)

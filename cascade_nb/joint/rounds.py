@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = ['PACE_STEP', 'PACE_CLASSES', 'WORTH_KEEPING', 'FIRST_SIZES', 'STUCK', 'SURE', 'TINY', 'ENTRIES', 'LONGEST', 'SPARE',
            'MOVES', 'DRAWS', 'TASKS', 'BLOCK', 'FLAT', 'NEXT_TO_NONE', 'Odds', 'even_odds', 'Problem', 'Round',
-           'Belief', 'screen', 'pace_class', 'Target', 'shortlist', 'fit_of', 'first_set', 'untrapped',
+           'Belief', 'screen', 'pace_class', 'Target', 'second_screen', 'shortlist', 'first_set', 'untrapped',
            'starting_state', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
 
-# %% ../../nbs/joint/rounds.ipynb #1ffbbeb0
+# %% ../../nbs/joint/rounds.ipynb #9e419eb9
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
@@ -18,7 +18,7 @@ from scipy import sparse
 from scipy.special import expit, logit
 
 from ..core.cascades import Floats, Singles
-from ..core.prior import CERTAIN, EdgePrior
+from ..core.prior import CERTAIN, EdgePrior, totals
 from ..core.result import best_of_block
 from ..core.workers import Workers, blocks, kernel
 from .dynamics import Dynamics, Timeline, fit_dynamics, histories, tally
@@ -37,7 +37,7 @@ from cascade_nb.joint.likelihood import (
     log_chance,
     pack,
 )
-from .search import LOTS, Prior, gather_rows, make_tables, walk
+from .search import LOTS, Prior, Rows, gather_rows, make_tables, scan, toggle, walk
 
 # %% ../../nbs/joint/rounds.ipynb #3137e21b
 class Odds(NamedTuple):
@@ -177,19 +177,29 @@ class Target:
         gain[providers.members] = -np.inf
         return np.asarray(gain + self.prior)
 
-# %% ../../nbs/joint/rounds.ipynb #43089e99
+# %% ../../nbs/joint/rounds.ipynb #a2ee5c93
 WORTH_KEEPING = 0.05  # The best newcomer ranks with a node that had this chance, the second with half of it, and so on.
 
 
+def second_screen(target: Target, units: Ints, own: Floats) -> Floats:
+    """Every node's log odds of replacing the weakest member, or of joining the most blurred rung's set."""
+    rule, before, hot = target.plan.rule, target.before, np.flatnonzero(units[-1])
+    members = np.flatnonzero(units[0])
+    if len(members) and (before.calm or target.plan.number % 2) and len(before.nodes):
+        weakest = members[np.argmax(totals(before.nodes, before.means[0], units.shape[1])[members])]
+        rest, reach = members[members != weakest], rule.reach(units[0], own[0])
+        return target.joining(Providers(rest, units[0, rest] / reach), units[0, weakest] / reach)
+    reach = rule.reach(np.append(units[-1, hot], rule.unit), own[-1] * (len(hot) + 1) / max(len(hot), 1))
+    return target.joining(Providers(hot, units[-1, hot] / reach), rule.unit / reach, -1)
+
+
 def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints, Floats]:
-    """The members, the nodes that have done well, and the best additions; also every node's chance by one screen."""
-    rule, merit, hot = target.plan.rule, np.zeros(len(target.prior)), np.flatnonzero(units[-1])
+    """The members, the nodes that have done well, and the best newcomers; also every node's chance by one screen."""
+    rule, merit = target.plan.rule, np.zeros(len(target.prior))
     merit[target.before.nodes], members = target.before.means[1], np.flatnonzero(units[0])
     reach = rule.reach(np.append(units[0], rule.unit), own[0])
     held, diluted = (Providers(members, units[0, members] / each) for each in (rule.reach(units[0], own[0]), reach))
-    screens = [target.joining(diluted, rule.unit / reach)]
-    reach = rule.reach(np.append(units[-1, hot], rule.unit), own[-1] * (len(hot) + 1) / max(len(hot), 1))
-    screens.append(target.joining(Providers(hot, units[-1, hot] / reach), rule.unit / reach, -1))
+    screens = [target.joining(diluted, rule.unit / reach), second_screen(target, units, own)]
     for odds in screens:
         best = np.argpartition(-odds, size)[:size]
         best = best[np.argsort(-odds[best])]
@@ -198,14 +208,9 @@ def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints
     outside = expit(screens[0] + target.log_likelihood(diluted) - target.log_likelihood(held))
     return np.sort(np.argpartition(-merit, size)[:size]), outside
 
-# %% ../../nbs/joint/rounds.ipynb #b945c538
+# %% ../../nbs/joint/rounds.ipynb #aa321617
 FIRST_SIZES = (4, 16, 64)  # from the least in which no one member is decisive, up to a hub
 STUCK = 5.0  # in nats: a set that fits this much worse than a part of itself is no draw from the posterior
-
-
-def fit_of(target: Target, members: Ints, units: Ints, own: float) -> float:
-    """log L of a set whose members hold these units."""
-    return target.log_likelihood(Providers(members, units / target.plan.rule.reach(units, own)))
 
 
 def first_set(target: Target) -> Ints | None:
@@ -214,22 +219,28 @@ def first_set(target: Target) -> Ints | None:
     odds = target.joining(NOBODY, 1 / rule.reach(np.ones(least, np.int64), least), -1)
     ranking = np.argsort(-odds)[: np.isfinite(odds).sum()]
     sets = [ranking[:size] for size in FIRST_SIZES]
+    weights = [np.full(len(each), rule.unit) for each in sets]
     logs = [
-        fit_of(target, each, np.full(len(each), rule.unit), rule.unit * len(each)) + target.prior[each].sum()
-        for each in sets
+        target.log_likelihood(Providers(each, held / rule.reach(held, held.sum()))) + target.prior[each].sum()
+        for each, held in zip(sets, weights, strict=True)
     ]
     beaten = len(target.before.nodes) and max(logs) <= target.log_likelihood(NOBODY)
     return None if beaten else sets[np.argmax(logs)]
 
 
-def untrapped(target: Target, units: Ints, own: float) -> Ints:
-    """The units of all nodes as they are, unless the empty set or one member of a small set fits far better."""
-    members, last = np.flatnonzero(units), target.before.draws[-1]
-    parts = [NONE, *members[:, None]] if 1 < len(members) <= FIRST_SIZES[0] else [NONE]
-    logs = [fit_of(target, part, units[part], own) for part in parts]
-    if max(logs) <= target.log_likelihood(last) + STUCK:
+def untrapped(rows: Rows, table: Singles, rule: Rule, units: Ints, own: float) -> Ints:
+    """The candidates' units as they are, unless the empty set or one member alone fits far better."""
+    change, suffix = np.zeros(len(rows.kind), np.int64), np.empty(len(rows.kind), np.float32)
+    singles, members = np.empty(len(units)), np.flatnonzero(units)
+    alone, reach = rule.reach(np.array([rule.unit]), own), rule.reach(units, own)
+    empty = scan(rows, change, 0, table, (alone, alone), rule.unit, singles, suffix)
+    for member in members.tolist():
+        toggle(rows, member, units[member], change)
+    whole = scan(rows, change, units.sum(), table, (reach, reach), 0, singles[:0], suffix)
+    best = members[np.argmax(singles[members])]
+    if max(empty, singles[best]) <= whole + STUCK:
         return units
-    return np.asarray(units * np.isin(np.arange(len(units)), parts[np.argmax(logs)]))
+    return np.where((np.arange(len(units)) == best) & (singles[best] > empty), rule.unit, 0)
 
 
 def starting_state(target: Target) -> tuple[Ints, Floats]:
@@ -238,9 +249,7 @@ def starting_state(target: Target) -> tuple[Ints, Floats]:
     rungs = np.arange(len(target.plan.tables)).clip(max=len(before.own) - 1)
     units, own = np.zeros((len(rungs), len(target.prior)), np.int64), before.own[rungs]
     units[:, before.nodes] = before.units[rungs]
-    if len(before.draws[-1].members):
-        units[0] = untrapped(target, units[0], own[0])
-    elif (members := first_set(target)) is not None:
+    if not units[0].any() and (members := first_set(target)) is not None:
         units[:], own[:] = 0, rule.reach(np.full(len(members), rule.unit), rule.unit * len(members))
         units[:, members] = rule.unit
     return units, own
@@ -271,7 +280,7 @@ def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, se
     agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
     return found._replace(calm=(before.calm + 1) * (found.doubt < SURE and agreed))
 
-# %% ../../nbs/joint/rounds.ipynb #60ee0208
+# %% ../../nbs/joint/rounds.ipynb #c8f3e031
 ENTRIES = 12_000  # A shortlist holds about this many events,
 LONGEST = 200  # or this many nodes if that is fewer,
 SPARE = 20  # but always this many beyond twice the members.
@@ -289,6 +298,8 @@ def search_target(problem: Problem, plan: Round, node: int, before: Belief) -> B
     if problem.prune and len(nodes) > size:
         nodes, outside = shortlist(target, units, own, size)
     rows, units = gather_rows(problem.spells, node, nodes, *target.clock), np.ascontiguousarray(units[:, nodes])
+    if len(before.draws[-1].members):
+        units[0] = untrapped(rows, plan.tables[0], plan.rule, units[0], own[0])
     cost = 4 * len(rows.kind) + len(rows.entries) + 20 * len(nodes)  # of a move, in table look-ups
     moves = max(int(min(plan.work / cost, MOVES * len(nodes)) / (1 + 4 * before.calm)), MOVES * (k + 3))
     prior = Prior(problem.sizes, target.prior[nodes], np.array(plan.rule.units), plan.rule.fixed, plan.rule.spread)

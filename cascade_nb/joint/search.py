@@ -219,9 +219,9 @@ def move(
                 return float(owns[v])
     return own
 
-# %% ../../nbs/joint/search.ipynb #c7a4023a
+# %% ../../nbs/joint/search.ipynb #ea9e2902
 BLURS = (0.025, 0.055, 0.1)  # Neighbouring rungs then accept nearly half of their swaps.
-SOFTER = 0.87  # Blurred rungs raise the likelihood to this power, which keeps them moving.
+SOFTER = 0.87  # The power of the likelihood on blurred rungs. At 1 they too get stuck, on nodes with no provider.
 ROUGH = 0.1  # A blur that changes f by less than this share of its range gets no rung.
 
 
