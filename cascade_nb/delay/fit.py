@@ -4,7 +4,7 @@
 __all__ = ['FAINTEST', 'FEW_EDGES', 'edge_columns', 'best_for_each_target', 'source_table', 'group_table', 'cause_table',
            'fit_notes', 'forecasting_background', 'fitted_model', 'report', 'day_length', 'delay', 'compile_stage']
 
-# %% ../../nbs/delay/fit.ipynb #81481488
+# %% ../../nbs/delay/fit.ipynb #bf5a8f90
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -36,7 +36,6 @@ from .evidence import DELAY, EXPOSURE, KERNEL, STRENGTH, EventIndex, Influence
 from .habits import Habits, NodeFit, first_habits
 from .rounds import BackgroundFit, Fit, plain_design
 from .scale import BUDGET, QUICK_BUDGET, Findings, draw_sample, findings, fit_everyone
-from .stream_fit import fit_stream
 
 # %% ../../nbs/delay/fit.ipynb #925f5852
 def edge_columns(found: Findings, fit: Fit, unit: float) -> dict[str, Floats]:
@@ -192,7 +191,7 @@ def report(
         density=min(float(chance.sum() + prior.unseen.sum()) / max(data.n_nodes * (data.n_nodes - 1), 1), 1.0),
     )  # fmt: skip
 
-# %% ../../nbs/delay/fit.ipynb #3b00040e
+# %% ../../nbs/delay/fit.ipynb #244e2fbd
 def day_length(data: Cascades, tick: float) -> float:
     """A day in the fit's unit of time, or 0 if the times are neither dates nor Unix seconds."""
     seconds = data.clock.step or 1.0
@@ -210,6 +209,8 @@ def delay(
     the only edges allowed. `keep` bounds the sources listed for each target. `quick` gives a rougher, faster fit.
     """
     if data.repeats:
+        from cascade_nb.delay.stream_fit import fit_stream  # It loads scipy.optimize, which cascades do not need.
+
         known: dict[str, Any] = {"n_edges": n_edges, "candidates": candidates, "features": features}
         return fit_stream(data, **known, keep=keep, seed=seed, workers=workers, quick=quick)
     workers, budget, tick = workers or Workers(), QUICK_BUDGET if quick else BUDGET, clock_tick(data)
