@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['FULL', 'QUICK', 'STEADY', 'HOPE', 'PRICES', 'FEW_ABSENT', 'NETWORK_PRICE', 'AMPLE', 'PILOT_EVENTS', 'PILOT_TARGETS',
-           'UNSETTLED', 'FEW_UNSETTLED', 'OVERTIME', 'MANY_NODES', 'LEAST_WORK', 'MISCOUNTED', 'PACE_WORDS',
+           'WARM_UP', 'UNSETTLED', 'FEW_UNSETTLED', 'OVERTIME', 'MANY_NODES', 'LEAST_WORK', 'MISCOUNTED', 'PACE_WORDS',
            'RULE_WORDS', 'Effort', 'settle', 'under', 'choose_rule', 'learn_model', 'pilot_cascades', 'search_everyone',
            'check_room', 'allowed_pairs', 'size_terms', 'step_model', 'as_table', 'halfway', 'threshold_table',
            'edge_weights', 'remarks', 'summarise', 'likeliest_edges', 'joint']
@@ -74,7 +74,7 @@ def settle(fit: Fit, most: int, to_beat: float = -np.inf, wary: bool = True) -> 
             break
     return float(np.mean(scores[1:][-2:]))
 
-# %% ../../nbs/joint/fit.ipynb #2202a893
+# %% ../../nbs/joint/fit.ipynb #a160fe52
 PRICES = {SHARE: 0.0, COUNT: 0.1, THRESHOLDS: 1.0, WEIGHTS: 2.0}  # in nats a target, for what the score misses
 FEW_ABSENT = 0.05  # With more events missing, a faint provider cannot be told from a stand-in for an unseen one.
 
@@ -83,12 +83,13 @@ def under(fit: Fit, rule: Rule) -> Fit:
     """A copy of a fit with own thresholds: the same providers under `rule`, and f refitted to them."""
     beliefs = {}
     for node, belief in fit.beliefs.items():
-        if not rule.spread and belief.means[1].max(initial=0) < 0.5:
-            belief = belief._replace(units=0 * belief.units, draws=(NOBODY,))
-        draws = belief.draws
-        if not rule.spread:
-            draws = tuple(Providers(each, np.ones(len(each)) / rule.reach(np.ones_like(each), 0)) for each, _ in draws)
-        beliefs[node] = belief._replace(units=rule.unit * belief.units, own=rule.unit * belief.own, draws=draws)
+        if rule.spread:
+            beliefs[node] = belief._replace(units=rule.unit * belief.units, own=rule.unit * belief.own)
+        elif belief.means[1].max(initial=0) < 0.5:
+            beliefs[node] = belief._replace(units=0 * belief.units, draws=(NOBODY,))
+        else:
+            even = [Providers(each, np.ones(len(each)) / rule.reach(np.ones_like(each), 0)) for each, _ in belief.draws]
+            beliefs[node] = belief._replace(draws=tuple(even))
     other = replace(fit, rule=rule, beliefs=beliefs)
     other.learn(wary=True)
     return other
@@ -105,7 +106,7 @@ def choose_rule(wide: Fit, rounds: int) -> tuple[Fit, float]:
             best, top = rival, score
     return best, top
 
-# %% ../../nbs/joint/fit.ipynb #0c011389
+# %% ../../nbs/joint/fit.ipynb #f492d978
 NETWORK_PRICE = 1.0  # in nats a target. Edges that only refine the guess at a cascade's pace gain up to half of this.
 
 
@@ -132,6 +133,7 @@ def learn_model(fit: Fit, effort: Effort) -> Fit:
 AMPLE = 600  # events for each node: enough to learn the rule and f from
 PILOT_EVENTS = 10_000  # The pilot's targets have about this many events,
 PILOT_TARGETS = 300  # if no more than this many are needed for it.
+WARM_UP = 3  # rounds of all targets on the pilot's cascades: most have found their sets by then
 
 
 def pilot_cascades(data: Cascades, rng: np.random.Generator) -> Cascades:
@@ -141,7 +143,7 @@ def pilot_cascades(data: Cascades, rng: np.random.Generator) -> Cascades:
         data if data.n_cascades < 1.5 * ample else data.take(np.sort(rng.choice(data.n_cascades, ample, replace=False)))
     )
 
-# %% ../../nbs/joint/fit.ipynb #57ab790b
+# %% ../../nbs/joint/fit.ipynb #164b32ed
 UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
 FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
 OVERTIME = 2.5e8  # Rounds times nodes times events may not pass this by overtime: about a minute of one core.
@@ -165,9 +167,8 @@ def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tu
             fit.learn_prior(prior)
 
     work, fit.work, n = fit.work, fit.work / 2, len(fit.odds.sending)
-    fit.search(1.0)
     for number in range(effort.learning):
-        fit.search(0.5 if number else 1.0, rest=2)
+        fit.search(0.5 if number else 1.0, rest=2 if number else np.inf)
         learn()
     rounds: list[dict[int, Belief]] = []
     fit.work, apart = work, np.zeros(n)
@@ -302,7 +303,7 @@ def remarks(fit: Fit, unsettled: pd.DataFrame, step: str) -> list[str]:
         )
     return notes
 
-# %% ../../nbs/joint/fit.ipynb #cd956ea7
+# %% ../../nbs/joint/fit.ipynb #5e5e859e
 def summarise(
     data: Cascades, fit: Fit, prior: EdgePrior, model: StepModel, apart: Floats, n_edges: int | None
 ) -> Result:
@@ -339,16 +340,14 @@ def likeliest_edges(fit: Fit, n_edges: int | None) -> tuple[Ints, Ints]:
     """The sources and targets of the result's default edges, whatever `keep` is."""
     beliefs = [Belief(), *fit.beliefs.values()]
     source, (out, inside, _) = np.concatenate([b.nodes for b in beliefs]), np.hstack([b.means for b in beliefs])
-    target, score = (
-        np.repeat([0, *fit.beliefs], [len(b.nodes) for b in beliefs]),
-        np.log(inside + 1e-300) - np.log(out + 1e-300),
-    )
+    target = np.repeat([0, *fit.beliefs], [len(b.nodes) for b in beliefs])
+    score = np.log(inside + 1e-300) - np.log(out + 1e-300)
     chosen = (
         np.flatnonzero(score >= 0) if n_edges is None else rank_order(source, target, score, fit.problem.seed)[:n_edges]
     )
     return source[chosen], target[chosen]
 
-# %% ../../nbs/joint/fit.ipynb #32fd282d
+# %% ../../nbs/joint/fit.ipynb #6a1d3781
 def joint(
     data: Cascades,
     *,
@@ -378,43 +377,31 @@ def joint(
     known = n_edges if in_degrees is None else round(in_degrees.mean() * len(targets))
     source, target = (NONE, NONE) if allowed is None else allowed.nonzero()[::-1]
     prior = EdgePrior(source, target, n, closed=allowed is not None, n_edges=known, features=features, seed=seed)
-    pilot, density = (
-        lay_out(sample, *time_bins(steps)),
-        None if known is None else known / max(prior.pairs.n_possible, 1),
-    )
+    pilot = lay_out(sample, *time_bins(steps))
+    density = None if known is None else known / max(prior.pairs.n_possible, 1)
     dynamics = even_paces(pilot, np.full(GRID + 1, 0.1) if response is None else response(FRACTIONS))
     problem, work = Problem(pilot.spells, allowed, size_terms(in_degrees, n), prune, seed), effort.work
-    some = targets[
-        : int(np.clip(PILOT_EVENTS * n / max(sample.n_events, 1) / (1 + quick), effort.targets, PILOT_TARGETS))
-    ]
+    wanted = PILOT_EVENTS * n / max(sample.n_events, 1) / (1 + quick)
+    some = dict.fromkeys(targets[: int(np.clip(wanted, effort.targets, PILOT_TARGETS))], Belief())
     odds = even_odds(n, density or min(2 * FIRST_DEGREE * len(targets) / max(prior.pairs.n_possible, 1), 0.3))
-    fit = Fit(
-        problem,
-        pilot,
-        workers,
-        SHARE,
-        dynamics,
-        odds,
-        dict.fromkeys(some, Belief()),
-        work / 4,
-        0,
-        response is None,
-        density,
-        not targets,
-    )
+    fit = Fit(problem, pilot, workers, SHARE, dynamics, odds, some, work / 4, 0, response is None, density, not targets)
     sets, apart = pack(dict.fromkeys(range(n), (NOBODY,))), np.zeros(n)
     if targets:
         fit = learn_model(fit, effort)
         fit.beliefs = {node: fit.beliefs.get(node, Belief())._replace(calm=0) for node in targets}
-        fit.work = work * np.clip(MANY_NODES / n, LEAST_WORK, 1) if prune else work * max(1, n / 50)
+        work *= np.clip(MANY_NODES / n, LEAST_WORK, 1) if prune else max(1, n / 50)
+        fit.work = work / (2 if sample is steps else 4)
+        for _ in range(1 if sample is steps else WARM_UP):
+            fit.search(1.0, rest=2)
         if sample is not steps:
+            fit.learn()
             fit.timeline = lay_out(steps, pilot.ages, pilot.periods)
             fit.problem = problem._replace(spells=fit.timeline.spells)
             fit.dynamics = fit.dynamics.with_paces("cascade", np.ones(data.n_cascades))
+        fit.work = work
         sets, apart = search_everyone(fit, prior, effort, kept)
         if features and not prior.rounds:
             fit.learn_prior(prior)
-    result = summarise(
-        data, fit, prior, step_model(fit, pilot, sets, likeliest_edges(fit, n_edges), width), apart, n_edges
-    )
+    model = step_model(fit, pilot, sets, likeliest_edges(fit, n_edges), width)
+    result = summarise(data, fit, prior, model, apart, n_edges)
     return result if response is None else replace(result, response=response)

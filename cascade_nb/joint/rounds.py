@@ -6,7 +6,7 @@ __all__ = ['PACE_STEP', 'PACE_CLASSES', 'WORTH_KEEPING', 'FIRST_SIZES', 'STUCK',
            'Belief', 'screen', 'pace_class', 'Target', 'second_screen', 'shortlist', 'first_set', 'untrapped',
            'starting_state', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
 
-# %% ../../nbs/joint/rounds.ipynb #9e419eb9
+# %% ../../nbs/joint/rounds.ipynb #cd0689c7
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
@@ -37,7 +37,7 @@ from cascade_nb.joint.likelihood import (
     log_chance,
     pack,
 )
-from .search import LOTS, Prior, Rows, gather_rows, make_tables, scan, toggle, walk
+from .search import LOTS, Prior, Rows, gather_rows, make_tables, peel, walk
 
 # %% ../../nbs/joint/rounds.ipynb #3137e21b
 class Odds(NamedTuple):
@@ -128,7 +128,7 @@ def screen(
             pressure -= arriving[s]
     return gain
 
-# %% ../../nbs/joint/rounds.ipynb #55aa4d5d
+# %% ../../nbs/joint/rounds.ipynb #905c5a29
 PACE_STEP = 1.4  # Activations whose paces are within this factor share a table.
 PACE_CLASSES = (-20, 14)  # paces from a thousandth to a hundred
 
@@ -142,7 +142,7 @@ class Target:
     """One target's data and prior in one round."""
 
     def __init__(self, problem: Problem, plan: Round, node: int, before: Belief) -> None:
-        self.spells, self.plan, self.node, self.before = problem.spells, plan, node, before
+        self.spells, self.sizes, self.plan, self.node, self.before = problem.spells, problem.sizes, plan, node, before
         self.pace, listed = plan.pace * plan.dynamics.paces["node"].pace[node], plan.odds.listed
         even = plan.tables.shape[1] == 2
         kinds = np.ones(len(self.pace), np.int64) if even else (pace_class(self.pace) - plan.slowest + 1)
@@ -154,12 +154,14 @@ class Target:
         self.prior = plan.odds.sending + plan.odds.receiving[node]
         self.prior[listed.indices[row]] = listed.data[row]
         if (allowed := problem.allowed) is not None:
-            self.prior[
-                np.isin(
-                    np.arange(len(self.prior)), allowed.indices[slice(*allowed.indptr[node : node + 2])], invert=True
-                )
-            ] = -np.inf
+            offered = allowed.indices[slice(*allowed.indptr[node : node + 2])]
+            self.prior[np.isin(np.arange(len(self.prior)), offered, invert=True)] = -np.inf
         self.prior[node] = -np.inf
+
+    def among(self, nodes: Ints) -> tuple[Rows, Prior]:
+        """What a scan needs to know of these candidates."""
+        rule, rows = self.plan.rule, gather_rows(self.spells, self.node, nodes, *self.clock)
+        return rows, Prior(self.sizes, self.prior[nodes], np.array(rule.units), rule.fixed, rule.spread)
 
     def history(self, providers: Providers) -> tuple[Floats, Floats]:
         """The rate waited through and the rate of the activation, in each cascade."""
@@ -208,53 +210,53 @@ def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints
     outside = expit(screens[0] + target.log_likelihood(diluted) - target.log_likelihood(held))
     return np.sort(np.argpartition(-merit, size)[:size]), outside
 
-# %% ../../nbs/joint/rounds.ipynb #aa321617
+# %% ../../nbs/joint/rounds.ipynb #399f3bf1
 FIRST_SIZES = (4, 16, 64)  # from the least in which no one member is decisive, up to a hub
 STUCK = 5.0  # in nats: a set that fits this much worse than a part of itself is no draw from the posterior
 
 
-def first_set(target: Target) -> Ints | None:
-    """The best few nodes of a screen. None if the target has been searched before, and the empty set still wins."""
+def first_set(target: Target) -> tuple[Ints, float] | None:
+    """The best few nodes of a screen, and their reach. None if the empty set has been drawn, and still wins."""
     rule, least = target.plan.rule, FIRST_SIZES[0]
     odds = target.joining(NOBODY, 1 / rule.reach(np.ones(least, np.int64), least), -1)
     ranking = np.argsort(-odds)[: np.isfinite(odds).sum()]
     sets = [ranking[:size] for size in FIRST_SIZES]
-    weights = [np.full(len(each), rule.unit) for each in sets]
+    reaches = [rule.reach(np.full(len(each), rule.unit), rule.unit * len(each)) for each in sets]
     logs = [
-        target.log_likelihood(Providers(each, held / rule.reach(held, held.sum()))) + target.prior[each].sum()
-        for each, held in zip(sets, weights, strict=True)
+        target.log_likelihood(Providers(each, np.full(len(each), rule.unit) / reach)) + target.prior[each].sum()
+        for each, reach in zip(sets, reaches, strict=True)
     ]
     beaten = len(target.before.nodes) and max(logs) <= target.log_likelihood(NOBODY)
-    return None if beaten else sets[np.argmax(logs)]
+    return None if beaten else (sets[np.argmax(logs)], reaches[np.argmax(logs)])
 
 
-def untrapped(rows: Rows, table: Singles, rule: Rule, units: Ints, own: float) -> Ints:
-    """The candidates' units as they are, unless the empty set or one member alone fits far better."""
-    change, suffix = np.zeros(len(rows.kind), np.int64), np.empty(len(rows.kind), np.float32)
-    singles, members = np.empty(len(units)), np.flatnonzero(units)
-    alone, reach = rule.reach(np.array([rule.unit]), own), rule.reach(units, own)
-    empty = scan(rows, change, 0, table, (alone, alone), rule.unit, singles, suffix)
-    for member in members.tolist():
-        toggle(rows, member, units[member], change)
-    whole = scan(rows, change, units.sum(), table, (reach, reach), 0, singles[:0], suffix)
-    best = members[np.argmax(singles[members])]
-    if max(empty, singles[best]) <= whole + STUCK:
-        return units
-    return np.where((np.arange(len(units)) == best) & (singles[best] > empty), rule.unit, 0)
+def untrapped(target: Target, units: Ints, own: Floats) -> tuple[Ints, float]:
+    """The first rung's units and own reach, unless a part of its set or of the last rung's fits far better."""
+    nodes, best, reach, top = np.flatnonzero(units[0] | units[-1]), units[0].copy(), own[0], None
+    rows, prior, new = *target.among(nodes), units[0, nodes] == 0
+    for rung in (0, -1)[: 1 + new.any()]:
+        parts = np.tile(units[rung, nodes], (int(np.count_nonzero(units[rung])) + 2, 1))
+        logs = peel(rows, target.plan.tables[0], prior, target.plan.rule.unit, own[rung], parts)
+        logs += (parts[:, new] > 0) @ prior.source[new]  # Newcomers pay their prior odds.
+        if logs.max() > (top := logs[0] + STUCK if top is None else top):
+            top, best[nodes], reach = logs.max(), parts[logs.argmax()], own[rung]
+    return best, reach
 
 
 def starting_state(target: Target) -> tuple[Ints, Floats]:
     """The units of all nodes and the own reach, on each rung."""
-    before, rule = target.before, target.plan.rule
+    before = target.before
     rungs = np.arange(len(target.plan.tables)).clip(max=len(before.own) - 1)
     units, own = np.zeros((len(rungs), len(target.prior)), np.int64), before.own[rungs]
     units[:, before.nodes] = before.units[rungs]
-    if not units[0].any() and (members := first_set(target)) is not None:
-        units[:], own[:] = 0, rule.reach(np.full(len(members), rule.unit), rule.unit * len(members))
-        units[:, members] = rule.unit
+    if units[0].any():
+        units[0], own[0] = untrapped(target, units, own)
+    elif fresh := first_set(target):
+        units[:], own[:] = 0, fresh[1]
+        units[:, fresh[0]] = target.plan.rule.unit
     return units, own
 
-# %% ../../nbs/joint/rounds.ipynb #7f054c43
+# %% ../../nbs/joint/rounds.ipynb #10b3edea
 SURE = 0.05  # expected wrong calls
 TINY = 1e-300
 
@@ -274,13 +276,12 @@ def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, se
         score = np.where(possible, np.log(means[1] + TINY) - np.log(means[0] + TINY), -np.inf)
         found = found._replace(ranked=best_of_block(score[None], [target.node], plan.keep, seed))
     possible[nodes] = False
-    found = found._replace(
-        means=means[:, nodes], silence=outside[possible].sum() / (expit(target.prior[possible]).sum() + TINY)
-    )
+    silence = outside[possible].sum() / (expit(target.prior[possible]).sum() + TINY)
+    found = found._replace(means=means[:, nodes], silence=silence)
     agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
     return found._replace(calm=(before.calm + 1) * (found.doubt < SURE and agreed))
 
-# %% ../../nbs/joint/rounds.ipynb #c8f3e031
+# %% ../../nbs/joint/rounds.ipynb #9aac571c
 ENTRIES = 12_000  # A shortlist holds about this many events,
 LONGEST = 200  # or this many nodes if that is fewer,
 SPARE = 20  # but always this many beyond twice the members.
@@ -297,12 +298,9 @@ def search_target(problem: Problem, plan: Round, node: int, before: Belief) -> B
     size, outside = max(size, int(units.any(axis=0).sum()) + k + SPARE, 4 * k), np.zeros(n)
     if problem.prune and len(nodes) > size:
         nodes, outside = shortlist(target, units, own, size)
-    rows, units = gather_rows(problem.spells, node, nodes, *target.clock), np.ascontiguousarray(units[:, nodes])
-    if len(before.draws[-1].members):
-        units[0] = untrapped(rows, plan.tables[0], plan.rule, units[0], own[0])
+    (rows, prior), units = target.among(nodes), np.ascontiguousarray(units[:, nodes])
     cost = 4 * len(rows.kind) + len(rows.entries) + 20 * len(nodes)  # of a move, in table look-ups
     moves = max(int(min(plan.work / cost, MOVES * len(nodes)) / (1 + 4 * before.calm)), MOVES * (k + 3))
-    prior = Prior(problem.sizes, target.prior[nodes], np.array(plan.rule.units), plan.rule.fixed, plan.rule.spread)
     drawn = np.zeros((DRAWS, len(nodes)))
     chances = walk(rows, plan.tables, prior, units, own, rng.random((moves, len(units), LOTS)), drawn)
     found = Belief(nodes, units, own, draws=tuple(Providers(nodes[row > 0], row[row > 0]) for row in drawn))
@@ -314,7 +312,7 @@ def search_block(problem: Problem, task: tuple[Round, list[tuple[int, Belief]]])
     plan, targets = task
     return [search_target(problem, plan, node, before) for node, before in targets]
 
-# %% ../../nbs/joint/rounds.ipynb #c44ed4fc
+# %% ../../nbs/joint/rounds.ipynb #810972d5
 TASKS = 64  # about, if there are the targets for it: with fewer, threads idle while the last one ends
 BLOCK = 32  # targets in a task, at most
 
@@ -335,11 +333,8 @@ class Search:
 
     def search(self, weight: float = 0.5, keep: int = 0, rest: float = np.inf) -> None:
         """One round for every target that has been calm for fewer than `rest` rounds."""
-        chance, pace, own = (
-            self.dynamics.chance,
-            self.dynamics.of_spells(self.timeline),
-            self.dynamics.paces["node"].pace,
-        )
+        chance, own = self.dynamics.chance, self.dynamics.paces["node"].pace
+        pace = self.dynamics.of_spells(self.timeline)
         slowest, fastest = pace_class(np.array([pace.min() * own.min(), pace.max() * own.max()]))
         tables = make_tables(chance, PACE_STEP ** np.arange(slowest, fastest + 1))
         tables *= (1 - self.dynamics.absent) ** 2

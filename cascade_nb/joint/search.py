@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['FLOOR', 'TENURE', 'STAY', 'LEAP', 'BLURS', 'SOFTER', 'ROUGH', 'LOTS', 'SWEEP', 'Rows', 'gather_rows', 'toggle',
-           'scan', 'Prior', 'count_units', 'reach_of', 'move', 'blur', 'make_tables', 'walk', 'compile_walk']
+           'scan', 'Prior', 'count_units', 'reach_of', 'move', 'blur', 'make_tables', 'walk', 'peel', 'compile_walk']
 
 # %% ../../nbs/joint/search.ipynb #1819178d
 from typing import NamedTuple
@@ -291,11 +291,37 @@ def walk(rows: Rows, tables: Singles, prior: Prior, units: Ints, own: Floats, lo
                 drawn[draw, i] = units[0, i] / reach
     return chances
 
-# %% ../../nbs/joint/search.ipynb #f8ad1e20
+# %% ../../nbs/joint/search.ipynb #7f24469c
+@kernel
+def peel(rows: Rows, table: Singles, prior: Prior, unit: int, own: float, parts: Ints) -> Floats:
+    """Thin the copies of a set in `parts`: one member fewer in each row, and the best lone node in the last.
+
+    Returns each row's log L.
+    """
+    change, suffix = np.zeros(len(rows.kind), np.int64), np.empty(len(rows.kind), np.float32)
+    logs, heavier, n = np.zeros(len(parts)), np.empty(parts.shape[1]), parts.shape[1]
+    for i in range(n):
+        toggle(rows, i, parts[0, i], change)
+    for at in range(len(parts) - 1):
+        total, weakest, best = count_units(parts[at])[1], 0, 0
+        reach = reach_of(prior, total, own)[0], reach_of(prior, total + unit, own)[0]
+        logs[at] = scan(rows, change, total, table, reach, unit, heavier, suffix)
+        for i in range(n):
+            parts[at + 1, i], best = parts[at, i], i if heavier[i] > heavier[best] else best
+            if parts[at, i] and (heavier[i] < heavier[weakest] or not parts[at, weakest]):
+                weakest = i
+        toggle(rows, weakest, -parts[at, weakest], change)
+        parts[at + 1, weakest] = 0
+        if not total:
+            parts[at + 1, best], logs[at + 1] = unit, heavier[best]
+    return logs
+
+# %% ../../nbs/joint/search.ipynb #daed2095
 def compile_walk() -> None:
-    """Compile `walk` for the types that the method gives it."""
+    """Compile `walk` and `peel` for the types that the method gives them."""
     floats, ints, places = np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.uint32)
     rows = Rows(kind=places, weight=floats, last=places, carry=floats, offsets=ints, entries=places)
     prior = Prior(size=floats, source=floats, units=ints, fixed=0.0, spread=0.0)
     tables, lots = np.zeros((0, 0, 0), np.float32), np.zeros((0, 0, LOTS))
     walk(rows, tables, prior, ints.reshape(0, 0), floats, lots, floats.reshape(0, 0))
+    peel(rows, np.zeros((0, 0), np.float32), prior, 1, 1.0, ints.reshape(0, 0))
