@@ -419,7 +419,7 @@ class Cluster:
                 with suppress(OSError, ValueError):  # The scheduler is gone, or the data never reached it.
                     self.client.unregister_worker_plugin(name)
 
-# %% ../../nbs/core/workers.ipynb #e986bdbd
+# %% ../../nbs/core/workers.ipynb #21adafa9
 class Workers:
     """Runs tasks on threads, or on a dask cluster if given its `client`.
 
@@ -469,6 +469,6 @@ class Workers:
             outcomes = dict(iter(bar))
         return [outcomes[position] for position in range(len(tasks))]
 
-    def side_by_side(self, *jobs: Callable[[], Any]) -> list[Any]:
+    def side_by_side(self, label: str, *jobs: Callable[[], Any]) -> list[Any]:
         """The outcomes of a few unlike jobs, done on this process's threads."""
-        return Workers(self.n_jobs, progress=False).map(lambda _, job: job(), None, jobs)
+        return Workers(self.n_jobs, progress=self.progress).map(lambda _, job: job(), None, jobs, label)

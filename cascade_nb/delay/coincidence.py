@@ -200,7 +200,7 @@ def redesign(fit: Fit, design: Design, rounds: int) -> None:
     fit.background.learn(fit.edges.hazard, GROUP_ROUNDS)
     fit.settle(rounds)
 
-# %% ../../nbs/delay/coincidence.ipynb #2b4dcfb1
+# %% ../../nbs/delay/coincidence.ipynb #acd16337
 def compete(
     sample: Sample, design: Design, scales: tuple[Scale, ...], rounds: int, unlimited: Sample | None = None
 ) -> tuple[Fit, Any]:
@@ -216,7 +216,7 @@ def compete(
         return fit, influence
 
     without_edges = partial(habits_first, sample, design._replace(scales=scales))
-    (plain, influence), habits = sample.workers.side_by_side(without_groups, without_edges)
+    (plain, influence), habits = sample.workers.side_by_side("Fitting", without_groups, without_edges)
     members = propose_groups(unlimited or sample, habits.nodes, influence.mass[0])
     members, nodes, score = members[:, worth_trying(plain, members)], plain.background.nodes, plain.score()
     habitual = nodes.caused @ (habits.score(0 * nodes.hazard) > score + CLEAR_GAIN)[nodes.owner]

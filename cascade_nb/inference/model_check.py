@@ -160,7 +160,7 @@ class ModelCheck:
         table = self.table.to_string(index=False, float_format="{:.4g}".format)
         return f"{table}\nMismatch in co-activation: {observed:.3g}, against {low:.3g} to {high:.3g} in simulations."
 
-# %% ../../nbs/inference/model_check.ipynb #99885c6b
+# %% ../../nbs/inference/model_check.ipynb #060e4b79
 SAMPLE_EVENTS = 10_000
 FEWEST_SAMPLED = 20
 EVENTS_A_NODE = 100  # A stream of many nodes needs a larger sample to show each of them.
@@ -203,7 +203,7 @@ def _rows(model: Model, data: Cascades, seed: int, workers: Workers) -> Iterator
 
     reference, version = coactivation(simulation(), watched, ties), sample
     while True:  # The next version is simulated while this one is measured.
-        measured, version = workers.side_by_side(partial(row, version), simulation)
+        measured, version = workers.side_by_side("Checking", partial(row, version), simulation)
         yield measured
 
 
