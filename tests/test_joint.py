@@ -161,6 +161,16 @@ def test_weights_are_learned_and_stored(tmp_path):
     assert result.model.member_weight.std() > 0 and np.isfinite(result.model.log_likelihood(data)).all()
 
 
+def test_weights_are_learned_where_events_are_missed():
+    graph, rng = nx.gnm_random_graph(20, 80, seed=0, directed=True), np.random.default_rng(1)
+    weights = nx.to_numpy_array(graph) * rng.lognormal(0, 0.7, (20, 20))
+    weights /= np.maximum(weights.sum(axis=0), 1e-9)
+    times = by_rule(weights, lambda pressure: np.where(pressure >= 0.4, 0.6, 0.04))
+    data = Cascades.from_step_matrix(np.where(rng.random(times.shape) < 0.1, np.nan, times))
+    result = joint(data, workers=ONE_THREAD, quick=True)
+    assert result.notes[0] == RULE_WORDS[WEIGHTS] and 0.07 < result.model.absent < 0.15
+
+
 def test_timestamps_of_a_threshold_go_to_joint_and_can_be_predicted():
     events = simulate(GRAPH, "threshold", 120, seed=0, horizon=30).to_frame()
     data = cn.read(events.assign(time=3.7 * (events.time - np.random.default_rng(0).random(len(events)))))
