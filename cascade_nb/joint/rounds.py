@@ -210,7 +210,7 @@ def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints
     outside = expit(screens[0] + target.log_likelihood(diluted) - target.log_likelihood(held))
     return np.sort(np.argpartition(-merit, size)[:size]), outside
 
-# %% ../../nbs/joint/rounds.ipynb #399f3bf1
+# %% ../../nbs/joint/rounds.ipynb #c5251289
 FIRST_SIZES = (4, 16, 64)  # from the least in which no one member is decisive, up to a hub
 STUCK = 5.0  # in nats: a set that fits this much worse than a part of itself is no draw from the posterior
 
@@ -232,13 +232,14 @@ def first_set(target: Target) -> tuple[Ints, float] | None:
 
 def untrapped(target: Target, units: Ints, own: Floats) -> tuple[Ints, float]:
     """The first rung's units and own reach, unless a part of its set or of the last rung's fits far better."""
-    nodes, best, reach, top = np.flatnonzero(units[0] | units[-1]), units[0].copy(), own[0], None
-    rows, prior, new = *target.among(nodes), units[0, nodes] == 0
-    for rung in (0, -1)[: 1 + new.any()]:
+    nodes, best, reach, top = np.flatnonzero(units[0] | units[-1]), units[0].copy(), own[0], -np.inf
+    (rows, prior), new = target.among(nodes), units[0, nodes] == 0
+    for rung in (0, -1) if new.any() else (0,):
         parts = np.tile(units[rung, nodes], (int(np.count_nonzero(units[rung])) + 2, 1))
         logs = peel(rows, target.plan.tables[0], prior, target.plan.rule.unit, own[rung], parts)
         logs += (parts[:, new] > 0) @ prior.source[new]  # Newcomers pay their prior odds.
-        if logs.max() > (top := logs[0] + STUCK if top is None else top):
+        logs[0] += 0 if rung else STUCK  # The present set has a head start.
+        if logs.max() > top:
             top, best[nodes], reach = logs.max(), parts[logs.argmax()], own[rung]
     return best, reach
 
