@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['FEWEST_CASCADES', 'MOST_CELLS', 'SPARSE', 'FEW_REACHED', 'SAMPLE_EVENTS', 'FEWEST_SAMPLED', 'HELD_OUT', 'FIT_NOISE',
-           'REAL_PART', 'CONFIRMED', 'COSTLY', 'FEATURES', 'METHODS', 'WANTED', 'Choice', 'left_behind',
+           'REAL_PART', 'CONFIRMED', 'COSTLY', 'SLIGHT', 'FEATURES', 'METHODS', 'WANTED', 'Choice', 'left_behind',
            'obvious_choice', 'usual_choice', 'split', 'verdict', 'needs_only_edges', 'choose', 'Method', 'infer', 'fit',
            'fit_quietly', 'refit']
 
@@ -95,16 +95,17 @@ def verdict(data: Cascades, gains: Floats) -> Choice:
         return Choice(better, f"it predicts {held} better than {worse}, by {margin}")
     return Choice(usual.method, f"{usual.reason}, and {held} do not clearly favour either model")
 
-# %% ../../nbs/inference/infer.ipynb #8be5232c
+# %% ../../nbs/inference/infer.ipynb #1179c89d
 REAL_PART = 0.25  # On groups alone, the edges of `joint` lead by up to about half of this.
 CONFIRMED = 0.05  # `delay` finds over twice this share of the real edges of `joint`, and next to none of the false.
 COSTLY = 4e6  # pairs of events within the cascades of the sample
+SLIGHT = 0.1  # a spread of log paces that a rough fit's own errors can cause; common causes give several times this
 
 
 def needs_only_edges(model: Any) -> bool:
-    """Whether a step model has edges, and treats all nodes, cascades and times alike."""
-    paces = np.concatenate([model.node_pace, model.age_pace, model.period_pace])
-    return bool(len(model.source) and not model.speed_shape and not model.absent and (paces == 1).all())
+    """Whether a step model has edges, and treats all nodes, cascades and times about alike."""
+    spread = max(np.log(pace).std() for pace in (model.node_pace, model.age_pace, model.period_pace))
+    return bool(len(model.source) and not model.speed_shape and not model.absent and spread < SLIGHT)
 
 
 def choose(
