@@ -2,9 +2,9 @@
 
 # %% auto #0
 __all__ = ['FEWEST_CASCADES', 'MOST_CELLS', 'SPARSE', 'FEW_REACHED', 'SAMPLE_EVENTS', 'FEWEST_SAMPLED', 'HELD_OUT', 'FIT_NOISE',
-           'REAL_PART', 'CONFIRMED', 'COSTLY', 'SLIGHT', 'FEATURES', 'METHODS', 'WANTED', 'Choice', 'left_behind',
-           'obvious_choice', 'usual_choice', 'split', 'verdict', 'needs_only_edges', 'choose', 'Method', 'infer', 'fit',
-           'fit_quietly', 'refit']
+           'REAL_PART', 'CONFIRMED', 'CLEAR_LEAD', 'COSTLY', 'SLIGHT', 'FEATURES', 'METHODS', 'WANTED', 'Choice',
+           'left_behind', 'obvious_choice', 'usual_choice', 'split', 'verdict', 'needs_only_edges', 'choose', 'Method',
+           'infer', 'fit', 'fit_quietly', 'refit']
 
 # %% ../../nbs/inference/infer.ipynb #2d929888
 import warnings
@@ -95,11 +95,12 @@ def verdict(data: Cascades, gains: Floats) -> Choice:
         return Choice(better, f"it predicts {held} better than {worse}, by {margin}")
     return Choice(usual.method, f"{usual.reason}, and {held} do not clearly favour either model")
 
-# %% ../../nbs/inference/infer.ipynb #1179c89d
+# %% ../../nbs/inference/infer.ipynb #ee65eb54
 REAL_PART = 0.25  # On groups alone, the edges of `joint` lead by up to about half of this.
 CONFIRMED = 0.05  # `delay` finds over twice this share of the real edges of `joint`, and next to none of the false.
+CLEAR_LEAD = 0.13  # in nats an event. Simulated common causes gave `joint` 0.1 at most, and networks 0.16 or more.
 COSTLY = 4e6  # pairs of events within the cascades of the sample
-SLIGHT = 0.1  # a spread of log paces that a rough fit's own errors can cause; common causes give several times this
+SLIGHT = 0.1  # a spread of log paces that a rough fit's own errors can cause
 
 
 def needs_only_edges(model: Any) -> bool:
@@ -135,7 +136,7 @@ def choose(
     choice = verdict(data, gains)
     if choice.method == "delay" or needs_only_edges(lasting.model):
         return choice
-    if len(fading.edges()) < CONFIRMED * len(lasting.edges()):
+    if -gains.mean() < CLEAR_LEAD * test.sizes.mean() and len(fading.edges()) < CONFIRMED * len(lasting.edges()):
         return Choice("delay", "its background explains nearly all that joint would put down to edges")
     if len(fading.groups):
         by_edges = by_joint - rough(joint, np.zeros((0, 2), np.int32)).model.log_likelihood(test)
