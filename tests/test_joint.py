@@ -148,11 +148,16 @@ def test_a_count_is_told_from_a_share():
     assert accuracy(result, GRAPH) > 0.95
 
 
-def test_weights_are_learned_and_stored(tmp_path):
+def weighted_world():
     graph = nx.gnm_random_graph(20, 80, seed=0, directed=True)
     weights = nx.to_numpy_array(graph) * np.random.default_rng(1).lognormal(0, 0.7, (20, 20))
     weights /= np.maximum(weights.sum(axis=0), 1e-9)
-    data = Cascades.from_step_matrix(by_rule(weights, lambda pressure: np.where(pressure >= 0.4, 0.6, 0.04)))
+    return graph, weights, by_rule(weights, lambda pressure: np.where(pressure >= 0.4, 0.6, 0.04))
+
+
+def test_weights_are_learned_and_stored(tmp_path):
+    graph, weights, times = weighted_world()
+    data = Cascades.from_step_matrix(times)
     joint(data, workers=ONE_THREAD, quick=True).save(tmp_path / "result.cnb")
     result = cn.load(tmp_path / "result.cnb")
     edges = result.edges()
@@ -162,10 +167,7 @@ def test_weights_are_learned_and_stored(tmp_path):
 
 
 def test_weights_are_learned_where_events_are_missed():
-    graph, rng = nx.gnm_random_graph(20, 80, seed=0, directed=True), np.random.default_rng(1)
-    weights = nx.to_numpy_array(graph) * rng.lognormal(0, 0.7, (20, 20))
-    weights /= np.maximum(weights.sum(axis=0), 1e-9)
-    times = by_rule(weights, lambda pressure: np.where(pressure >= 0.4, 0.6, 0.04))
+    times, rng = weighted_world()[2], np.random.default_rng(1)
     data = Cascades.from_step_matrix(np.where(rng.random(times.shape) < 0.1, np.nan, times))
     result = joint(data, workers=ONE_THREAD, quick=True)
     assert result.notes[0] == RULE_WORDS[WEIGHTS] and 0.07 < result.model.absent < 0.15
@@ -180,6 +182,14 @@ def test_timestamps_of_a_threshold_go_to_joint_and_can_be_predicted():
     so_far = dict.fromkeys(GRAPH.predecessors(target), 0.0)
     rate = cn.predict(result, so_far, now=10.0).set_index("node").rate
     assert rate[target] > 4 * rate.min()
+
+
+def test_a_network_with_few_cascades_and_missed_events_stays_with_joint():
+    club, rng = nx.karate_club_graph(), np.random.default_rng(0)
+    times = simulate(club, "threshold", 24, seed=0).step_matrix()
+    data = Cascades.from_step_matrix(np.where(rng.random(times.shape) < 0.1, np.nan, times))
+    result = cn.infer(data, quick=True, n_jobs=1)
+    assert result.method == "joint" and accuracy(result, club) > 0.6
 
 
 def test_a_feature_that_marks_the_edges_has_a_positive_effect():

@@ -6,7 +6,7 @@ __all__ = ['PACE_STEP', 'PACE_CLASSES', 'WORTH_KEEPING', 'FIRST_SIZES', 'STUCK',
            'Belief', 'screen', 'pace_class', 'Target', 'second_screen', 'shortlist', 'first_set', 'untrapped',
            'starting_state', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
 
-# %% ../../nbs/joint/rounds.ipynb #cd0689c7
+# %% ../../nbs/joint/rounds.ipynb #42893d3e
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
@@ -18,7 +18,7 @@ from scipy import sparse
 from scipy.special import expit, logit
 
 from ..core.cascades import Floats, Singles
-from ..core.prior import CERTAIN, EdgePrior, totals
+from ..core.prior import CERTAIN, EdgePrior
 from ..core.result import best_of_block
 from ..core.workers import Workers, blocks, kernel
 from .dynamics import Dynamics, Timeline, fit_dynamics, histories, tally
@@ -179,18 +179,13 @@ class Target:
         gain[providers.members] = -np.inf
         return np.asarray(gain + self.prior)
 
-# %% ../../nbs/joint/rounds.ipynb #a2ee5c93
+# %% ../../nbs/joint/rounds.ipynb #8b21d138
 WORTH_KEEPING = 0.05  # The best newcomer ranks with a node that had this chance, the second with half of it, and so on.
 
 
 def second_screen(target: Target, units: Ints, own: Floats) -> Floats:
-    """Every node's log odds of replacing the weakest member, or of joining the most blurred rung's set."""
-    rule, before, hot = target.plan.rule, target.before, np.flatnonzero(units[-1])
-    members = np.flatnonzero(units[0])
-    if len(members) and (before.calm or target.plan.number % 2) and len(before.nodes):
-        weakest = members[np.argmax(totals(before.nodes, before.means[0], units.shape[1])[members])]
-        rest, reach = members[members != weakest], rule.reach(units[0], own[0])
-        return target.joining(Providers(rest, units[0, rest] / reach), units[0, weakest] / reach)
+    """Every node's log odds of joining the most blurred rung's set."""
+    rule, hot = target.plan.rule, np.flatnonzero(units[-1])
     reach = rule.reach(np.append(units[-1, hot], rule.unit), own[-1] * (len(hot) + 1) / max(len(hot), 1))
     return target.joining(Providers(hot, units[-1, hot] / reach), rule.unit / reach, -1)
 
@@ -257,9 +252,9 @@ def starting_state(target: Target) -> tuple[Ints, Floats]:
         units[:, fresh[0]] = target.plan.rule.unit
     return units, own
 
-# %% ../../nbs/joint/rounds.ipynb #10b3edea
+# %% ../../nbs/joint/rounds.ipynb #7d6b4d43
 SURE = 0.05  # expected wrong calls
-TINY = 1e-300
+TINY = 1e-300  # keeps the logarithm of a chance finite
 
 
 def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, seed: int) -> Belief:
@@ -279,8 +274,7 @@ def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, se
     possible[nodes] = False
     silence = outside[possible].sum() / (expit(target.prior[possible]).sum() + TINY)
     found = found._replace(means=means[:, nodes], silence=silence)
-    agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
-    return found._replace(calm=(before.calm + 1) * (found.doubt < SURE and agreed))
+    return found._replace(calm=(before.calm + 1) * (found.doubt < SURE))
 
 # %% ../../nbs/joint/rounds.ipynb #9aac571c
 ENTRIES = 12_000  # A shortlist holds about this many events,
@@ -313,7 +307,7 @@ def search_block(problem: Problem, task: tuple[Round, list[tuple[int, Belief]]])
     plan, targets = task
     return [search_target(problem, plan, node, before) for node, before in targets]
 
-# %% ../../nbs/joint/rounds.ipynb #810972d5
+# %% ../../nbs/joint/rounds.ipynb #1faa9bdf
 TASKS = 64  # about, if there are the targets for it: with fewer, threads idle while the last one ends
 BLOCK = 32  # targets in a task, at most
 
@@ -348,9 +342,9 @@ class Search:
         self.rounds += 1
 
     @property
-    def sure(self) -> bool:
-        """Whether the average target is beyond doubt."""
-        return bool(np.mean([belief.doubt for belief in self.beliefs.values()]) < SURE)
+    def doubt(self) -> float:
+        """The expected number of wrong calls at the average target."""
+        return float(np.mean([belief.doubt for belief in self.beliefs.values()]))
 
     def sets(self) -> Sets:
         """The last round's draws for every target."""
