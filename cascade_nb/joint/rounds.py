@@ -252,7 +252,7 @@ def starting_state(target: Target) -> tuple[Ints, Floats]:
         units[:, fresh[0]] = target.plan.rule.unit
     return units, own
 
-# %% ../../nbs/joint/rounds.ipynb #7d6b4d43
+# %% ../../nbs/joint/rounds.ipynb #23cc99c6
 SURE = 0.05  # expected wrong calls
 TINY = 1e-300  # keeps the logarithm of a chance finite
 
@@ -274,7 +274,8 @@ def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, se
     possible[nodes] = False
     silence = outside[possible].sum() / (expit(target.prior[possible]).sum() + TINY)
     found = found._replace(means=means[:, nodes], silence=silence)
-    return found._replace(calm=(before.calm + 1) * (found.doubt < SURE))
+    agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
+    return found._replace(calm=(before.calm + 1) * (found.doubt < SURE and agreed))
 
 # %% ../../nbs/joint/rounds.ipynb #9aac571c
 ENTRIES = 12_000  # A shortlist holds about this many events,
