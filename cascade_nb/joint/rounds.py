@@ -6,7 +6,7 @@ __all__ = ['PACE_STEP', 'PACE_CLASSES', 'WORTH_KEEPING', 'FIRST_SIZES', 'STUCK',
            'Belief', 'screen', 'pace_class', 'Target', 'second_screen', 'shortlist', 'first_set', 'untrapped',
            'starting_state', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
 
-# %% ../../nbs/joint/rounds.ipynb #42893d3e
+# %% ../../nbs/joint/rounds.ipynb #cd0689c7
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
@@ -18,7 +18,7 @@ from scipy import sparse
 from scipy.special import expit, logit
 
 from ..core.cascades import Floats, Singles
-from ..core.prior import CERTAIN, EdgePrior
+from ..core.prior import CERTAIN, EdgePrior, totals
 from ..core.result import best_of_block
 from ..core.workers import Workers, blocks, kernel
 from .dynamics import Dynamics, Timeline, fit_dynamics, histories, tally
@@ -179,13 +179,18 @@ class Target:
         gain[providers.members] = -np.inf
         return np.asarray(gain + self.prior)
 
-# %% ../../nbs/joint/rounds.ipynb #8b21d138
+# %% ../../nbs/joint/rounds.ipynb #a2ee5c93
 WORTH_KEEPING = 0.05  # The best newcomer ranks with a node that had this chance, the second with half of it, and so on.
 
 
 def second_screen(target: Target, units: Ints, own: Floats) -> Floats:
-    """Every node's log odds of joining the most blurred rung's set."""
-    rule, hot = target.plan.rule, np.flatnonzero(units[-1])
+    """Every node's log odds of replacing the weakest member, or of joining the most blurred rung's set."""
+    rule, before, hot = target.plan.rule, target.before, np.flatnonzero(units[-1])
+    members = np.flatnonzero(units[0])
+    if len(members) and (before.calm or target.plan.number % 2) and len(before.nodes):
+        weakest = members[np.argmax(totals(before.nodes, before.means[0], units.shape[1])[members])]
+        rest, reach = members[members != weakest], rule.reach(units[0], own[0])
+        return target.joining(Providers(rest, units[0, rest] / reach), units[0, weakest] / reach)
     reach = rule.reach(np.append(units[-1, hot], rule.unit), own[-1] * (len(hot) + 1) / max(len(hot), 1))
     return target.joining(Providers(hot, units[-1, hot] / reach), rule.unit / reach, -1)
 
