@@ -4,19 +4,26 @@ BIN := .venv/bin
 
 KERNELS := delay joint stream theoretical
 
-.PHONY: demo test quick prepare lint $(KERNELS) refresh site lab
+.PHONY: demo test test-book test-rest quick prepare lint $(KERNELS) refresh site lab
 
 demo: .venv/.run
 	$(BIN)/cascade-nb demo
 
-# Two test processes already fill two cores, so the linear algebra in each gets one thread.
+# The test processes already fill two cores, so the linear algebra in each gets one thread.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
-# The site is built from the notebook runs of the first pytest, and then tested in a browser.
+# The two halves run side by side, so that neither leaves a core idle while it waits for a kernel or a browser.
 test: prepare
-	$(PYTEST) -m "not site"
+	$(MAKE) --no-print-directory --keep-going -j 2 test-book test-rest
+
+# The site is built from the notebook runs of the first pytest, and then tested in a browser.
+test-book: .venv/.dev
+	$(PYTEST) -m book
 	$(BIN)/python -m tools.site
 	SITE=_site $(PYTEST) -m site
+
+test-rest: .venv/.dev
+	$(PYTEST) -m "not book and not site"
 
 # For everyday work: the linters, every method's contract, reading, storage, the command line and the book's form.
 QUICK := contract reading storage cli reference notebooks site_builder

@@ -25,11 +25,11 @@ def test_every_control_reruns_and_a_file_can_be_loaded(page, open_live, tmp_path
         return picture.screenshot() != before
 
     cascades, cut = page.locator(".noUi-handle").all()
-    assert changes_the_picture(lambda: cascades.press("ArrowLeft"))
     assert changes_the_picture(lambda: cut.press("Home"))
+    assert changes_the_picture(lambda: page.get_by_label("Method").select_option("heuristic"))
+    assert changes_the_picture(lambda: cascades.press("ArrowLeft"))
     assert changes_the_picture(lambda: page.get_by_label("Network").select_option("Florentine families"))
     assert changes_the_picture(lambda: page.get_by_label("Response").select_option("linear"))
-    assert changes_the_picture(lambda: page.get_by_label("Method").select_option("heuristic"))
     assert changes_the_picture(lambda: page.get_by_label("Method").select_option("joint"))
 
     def load(name):

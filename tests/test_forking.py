@@ -13,7 +13,7 @@ from nbclient.exceptions import CellExecutionError
 from tools.forking import CAN_FORK, ForkingManager
 from tools.notebooks import ROOT, run
 
-pytestmark = pytest.mark.skipif(not CAN_FORK, reason="kernels are forked on Linux only")
+pytestmark = [pytest.mark.book, pytest.mark.skipif(not CAN_FORK, reason="kernels are forked on Linux only")]
 
 START_A_CHILD = """
 import os, pathlib, subprocess

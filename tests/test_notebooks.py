@@ -29,6 +29,7 @@ def test_the_book_stays_small():
 
 
 @pytest.mark.slow
+@pytest.mark.book
 @each_notebook
 def test_cells_pass_without_warnings(path):
     fresh, stored = executed(path, reuse=False).cells, nbformat.read(path, as_version=4).cells
