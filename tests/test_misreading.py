@@ -506,3 +506,21 @@ def test_months_written_as_decimals_are_not_read_in_silence():
         cn.read(io.StringIO(frame.to_csv(index=False, float_format="%.2f")))
     with pytest.warns(cn.CascadeWarning, match="--date-format is not used"):
         cn.read(frame.assign(time=[7, 9, 3, 4]), date_format="%m")
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("stamped", [False, True])
+def test_pairs_with_the_time_first_get_a_warning_and_pairs_sorted_by_node_do_not(seed, stamped):
+    rng = np.random.default_rng(seed)
+    draw = (lambda: rng.random(6).round(3)) if stamped else (lambda: rng.integers(1, 90, 6))
+    lines = [list(zip(rng.permutation(25)[:6], draw(), strict=True)) for _ in range(20)]
+    assert read("\n".join(" ".join(f"{n},{t}" for n, t in sorted(line)) for line in lines)).n_events == 120
+    with pytest.warns(cn.CascadeWarning, match="If the time comes first"):
+        read("\n".join(" ".join(f"{t},{n}" for t, n in sorted(pair[::-1] for pair in line)) for line in lines))
+
+
+def test_a_time_of_day_is_not_taken_for_the_whole_time_in_silence():
+    text = long("cascade,node,year,time", "{c},{n},{t},{j}:30")
+    with pytest.warns(cn.CascadeWarning, match="whole time, without 'year'"):
+        read(text)
+    assert read(text, time_column="time").n_events == len(EVENTS)

@@ -2,12 +2,12 @@
 
 # %% auto #0
 __all__ = ['PIECE', 'MOST_COMPRESSION', 'WHOLE_ARCHIVES', 'FilePath', 'MARKS', 'CODE_PAGES', 'SEPARATORS', 'HEAD', 'Line',
-           'Split', 'SMALL_COMMA', 'PATHS_LINE', 'NODE_LINE', 'PAIR_MARKS', 'drain', 'unzip', 'unpack', 'is_file',
-           'load_bytes', 'naming', 'evident_encoding', 'guess_code_page', 'is_mostly_utf8', 'decode', 'lines_of',
-           'records', 'drop_quoted', 'guess_separator', 'split_carefully', 'split_fast', 'fit_header',
+           'Split', 'SMALL_COMMA', 'PATHS_LINE', 'NODE_LINE', 'PAIR_MARKS', 'FEWEST_RISES', 'drain', 'unzip', 'unpack',
+           'is_file', 'load_bytes', 'naming', 'evident_encoding', 'guess_code_page', 'is_mostly_utf8', 'decode',
+           'lines_of', 'records', 'drop_quoted', 'guess_separator', 'split_carefully', 'split_fast', 'fit_header',
            'choose_separator', 'split_table', 'read_delimited', 'numbered_lines', 'gather', 'starts_with_nodes',
            'read_node_block', 'split_netinf', 'read_netinf', 'pair_splitter', 'split_paths', 'guess_pairs', 'path_ends',
-           'without_untimed_seeds', 'split_at_blanks', 'read_pairs']
+           'without_untimed_seeds', 'looks_reversed', 'split_at_blanks', 'read_pairs']
 
 # %% ../../nbs/files/text.ipynb #ee5346b2
 import bz2
@@ -562,7 +562,23 @@ def without_untimed_seeds(events: Events, first: NDArray[np.bool_]) -> Events:
         warn(f"A node with no time begins {counted(count, 'line')}, and is left out. To use it, give it a time.")
     return replace(events, node=labels.astype(TEXT))
 
-# %% ../../nbs/files/text.ipynb #d2fbb62f
+# %% ../../nbs/files/text.ipynb #a2211fe7
+FEWEST_RISES = 10  # from one pair to the next; fewer could be chance
+
+
+def looks_reversed(events: Events, first: NDArray[np.bool_]) -> bool:
+    """Whether each pair seems to be a time and then a node. `first` marks the pairs that begin a line."""
+    pairs = pd.DataFrame({"line": np.cumsum(first), "node": events.node.array, "time": events.times.values})[:100_000]
+    later = ~first[1 : len(pairs)]
+    return bool(
+        later.sum() >= FEWEST_RISES
+        and (np.diff(pd.to_numeric(pairs["node"], errors="coerce").astype(float))[later] >= 0).all()
+        and (np.diff(pairs["time"])[later] < 0).any()
+        and pairs["time"].nunique() < pairs["node"].nunique()
+        and not pairs.duplicated(["line", "time"]).any()
+    )
+
+# %% ../../nbs/files/text.ipynb #cbeb978b
 def split_at_blanks(line: str) -> tuple[str | None, list[str]]:
     """The dialect with nothing but blanks between nodes and times."""
     return None, line.split()
@@ -580,4 +596,11 @@ def read_pairs(text: str, options: Options, notes: list[str]) -> Events:
     events, line_of = gather(lines, split, options, notes)
     first = (line_of != line_of.shift()).to_numpy()
     events = replace(events, node=path_ends(events.node, first, split is split_paths, notes))
-    return events if split is split_paths else without_untimed_seeds(events, first)
+    if split is split_paths:
+        return events
+    if looks_reversed(events, first):
+        warn(
+            f"Each pair is read as a node and then its time, but the nodes ({examples(events.node[:3])}) rise along "
+            "every line, as times would. If the time comes first, swap the two in the file."
+        )
+    return without_untimed_seeds(events, first)
