@@ -3,8 +3,8 @@
 # %% auto #0
 __all__ = ['KNOTS', 'BEND', 'JUMP_PENALTY', 'MOST_JUMPS', 'SHAPES', 'LEAST_EVIDENCE', 'ABSENCES', 'ENOUGH_HISTORIES', 'TURNS',
            'STILL', 'UNEVEN', 'ramps', 'fit_heights', 'best_jump', 'fit_response', 'time_bins', 'Timeline', 'lay_out',
-           'Tally', 'add_up', 'Shrunk', 'shrink', 'Dynamics', 'even_paces', 'tally', 'histories', 'fit_absence',
-           'fit_paces', 'fit_dynamics']
+           'Tally', 'add_up', 'Shrunk', 'shrink', 'Dynamics', 'even_paces', 'tally', 'refit_response', 'histories',
+           'fit_absence', 'fit_paces', 'fit_dynamics']
 
 # %% ../../nbs/joint/dynamics.ipynb #671f7354
 from typing import NamedTuple
@@ -202,7 +202,7 @@ def shrink(observed: Floats, expected: Floats) -> Shrunk:
     pace = (shape + observed) / (shape + expected)
     return Shrunk(pace, shape, observed @ np.log(pace) - expected @ (pace - 1) - max(evidence))
 
-# %% ../../nbs/joint/dynamics.ipynb #9b4ffe46
+# %% ../../nbs/joint/dynamics.ipynb #d0bf9936
 class Dynamics(NamedTuple):
     """f on the grid, the paces of each "node", "cascade", "age" and "period", and the chance of sitting out."""
 
@@ -233,6 +233,11 @@ def tally(timeline: Timeline, dynamics: Dynamics, sets: Sets) -> Tally:
     add_up(timeline.spells, sets, as_rate(dynamics.chance), pace, own, dynamics.absent, out)
     return out
 
+
+def refit_response(timeline: Timeline, dynamics: Dynamics, sets: Sets) -> Dynamics:
+    """The same paces, and the f that suits these sets."""
+    return dynamics._replace(chance=fit_response(tally(timeline, dynamics, sets).by_pressure))
+
 # %% ../../nbs/joint/dynamics.ipynb #4575d89f
 ABSENCES = np.r_[0, 0.005, 0.01, 0.02, 0.035, np.arange(1, 19) / 20]
 ENOUGH_HISTORIES = 20_000  # to place a share within half a point
@@ -254,7 +259,7 @@ def fit_absence(timeline: Timeline, dynamics: Dynamics, sets: Sets) -> float:
     fits = [doubted @ np.log(q + (1 - q) * stayed) + weight[firing > 0].sum() * np.log1p(-q) for q in ABSENCES]
     return float(ABSENCES[np.argmax(fits)]) if max(fits) > fits[0] + LEAST_EVIDENCE else 0.0
 
-# %% ../../nbs/joint/dynamics.ipynb #41ea6bf3
+# %% ../../nbs/joint/dynamics.ipynb #34370599
 def fit_paces(timeline: Timeline, dynamics: Dynamics, sums: Tally) -> Dynamics:
     """One update of each kind of pace in turn."""
     paces = {"node": shrink(sums.by_node[:, 0], sums.by_node[:, 1] / dynamics.paces["node"].pace)}
@@ -280,7 +285,7 @@ def fit_dynamics(
         if not turn or dynamics.absent:
             dynamics = dynamics._replace(absent=fit_absence(timeline, dynamics, sets))
         if learn_f:
-            dynamics = dynamics._replace(chance=fit_response(tally(timeline, dynamics, sets).by_pressure))
+            dynamics = refit_response(timeline, dynamics, sets)
         before, dynamics = dynamics.paces, fit_paces(timeline, dynamics, tally(timeline, dynamics, sets))
         if wary and not any(0 < dynamics.paces[name].shape < UNEVEN for name in ("node", "cascade")):
             return even_paces(timeline, dynamics.chance, dynamics.absent)

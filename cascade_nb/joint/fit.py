@@ -7,7 +7,7 @@ __all__ = ['FULL', 'QUICK', 'STEADY', 'NOISY', 'HOPE', 'PRICES', 'NETWORK_PRICE'
            'search_everyone', 'check_room', 'allowed_pairs', 'size_terms', 'step_model', 'as_table', 'halfway',
            'threshold_table', 'edge_weights', 'remarks', 'summarise', 'likeliest_edges', 'joint']
 
-# %% ../../nbs/joint/fit.ipynb #5de5eb21
+# %% ../../nbs/joint/fit.ipynb #ed72ee94
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from ..core.prior import FIRST_DEGREE, EdgePrior, Features, totals
 from ..core.response import Response, Tabulated
 from ..core.result import Result, pairs_to_keep, rank_order
 from ..core.workers import Workers, require_memory
-from .dynamics import Timeline, even_paces, fit_dynamics, fit_response, lay_out, tally, time_bins
+from .dynamics import Timeline, even_paces, fit_dynamics, lay_out, refit_response, time_bins
 from cascade_nb.joint.likelihood import (
     COUNT,
     FRACTIONS,
@@ -75,7 +75,7 @@ def settle(fit: Fit, most: int, to_beat: float = -np.inf, wary: bool = True) -> 
             break
     return float(np.mean(scores[1:][-2:]))
 
-# %% ../../nbs/joint/fit.ipynb #04a8d469
+# %% ../../nbs/joint/fit.ipynb #bff2ebd7
 PRICES = {SHARE: 0.0, COUNT: 0.1, THRESHOLDS: 1.0, WEIGHTS: 2.0}  # in nats a target, for what the score misses
 
 
@@ -91,8 +91,7 @@ def under(fit: Fit, rule: Rule) -> Fit:
             even = [Providers(each, np.ones(len(each)) / rule.reach(np.ones_like(each), 0)) for each, _ in belief.draws]
             beliefs[node] = belief._replace(draws=tuple(even))
     other = replace(fit, rule=rule, beliefs=beliefs)
-    chance = fit_response(tally(fit.timeline, fit.dynamics, other.last_sets(beliefs)).by_pressure)
-    return replace(other, dynamics=fit.dynamics._replace(chance=chance))
+    return replace(other, dynamics=refit_response(fit.timeline, fit.dynamics, other.last_sets(beliefs)))
 
 
 def choose_rule(wide: Fit, rounds: int) -> tuple[Fit, float]:
@@ -104,7 +103,7 @@ def choose_rule(wide: Fit, rounds: int) -> tuple[Fit, float]:
             best, top = rival, score
     return best, top
 
-# %% ../../nbs/joint/fit.ipynb #0c011389
+# %% ../../nbs/joint/fit.ipynb #74153bae
 NETWORK_PRICE = 1.0  # in nats a target. Edges that only refine the guess at a cascade's pace gain up to half of this.
 
 
@@ -116,9 +115,8 @@ def learn_model(fit: Fit, effort: Effort) -> Fit:
     n, n_events = len(fit.odds.sending), len(fit.timeline.spells.node)
     bare = replace(fit, dynamics=fit_dynamics(fit.timeline, fit.dynamics, fit.sets()))
     crowd = pack(dict.fromkeys(list(fit.beliefs)[: effort.targets], (Providers(np.arange(n), np.full(n, 1 / n)),)))
-    first = fit_response(tally(fit.timeline, fit.dynamics, crowd).by_pressure)
-    wide, to_beat = replace(fit, rule=THRESHOLDS, dynamics=fit.dynamics._replace(chance=first)), bare.score()
-    settle(wide, effort.trial, to_beat)
+    wide = replace(fit, rule=THRESHOLDS, dynamics=refit_response(fit.timeline, fit.dynamics, crowd))
+    settle(wide, effort.trial, to_beat := bare.score())
     best, score = choose_rule(wide, effort.trial)
     if score > to_beat + NETWORK_PRICE:
         return best
