@@ -58,7 +58,7 @@ Worked studies:
 Reference:
   - package
   - views/cli
-  - guide/file_formats
+  - files/read
   - guide/performance
   - guide/references
 
@@ -68,7 +68,6 @@ Reference:
   - core/timing
   - core/result
   - core/workers
-  - files/read
   - files/times
   - files/tables
   - files/text
@@ -76,6 +75,7 @@ Reference:
   - files/long_tables
   - files/wide_tables
   - files/networks
+  - files/features
   - files/write
   - files/datasets
   - files/storage

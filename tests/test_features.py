@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from cascade_nb.core.errors import CascadeWarning, InputError
-from cascade_nb.files.networks import feature_table, read_features
+from cascade_nb.files.features import feature_table, read_features
 
 NODES = pd.Index(["007", "b", "c", "d", "NA"])
 PEOPLE = pd.DataFrame({"node": NODES, "team": list("xxyyx"), "age": [30.5, 41, 25, 58, 33]})

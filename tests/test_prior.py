@@ -11,7 +11,7 @@ from scipy.stats import norm
 
 from cascade_nb.core import prior as module
 from cascade_nb.core.prior import SHARED, EdgePrior
-from cascade_nb.files.networks import read_features
+from cascade_nb.files.features import read_features
 
 pytestmark = pytest.mark.filterwarnings("error")
 

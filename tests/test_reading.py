@@ -344,7 +344,7 @@ def test_limits(monkeypatch, tmp_path):
 
 
 def test_the_reference_lists_every_option():
-    page = (Path(__file__).parents[1] / "nbs/guide/file_formats.ipynb").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[1] / "nbs/files/read.ipynb").read_text(encoding="utf-8")
     flags = [f"--{name.replace('_', '-')}" for name in list(inspect.signature(cn.read).parameters)[1:]]
     choices = [choice for allowed in CHOICES.values() for choice in allowed]
     assert [word for word in flags + choices if f"`{word}`" not in page] == []

@@ -48,7 +48,7 @@ from .times import Times, as_text, parse_times, warn_of_never_code
 from .wide_tables import is_wide, read_panel, read_wide
 from .write import rules_of
 
-# %% ../../nbs/files/read.ipynb #66f832e2
+# %% ../../nbs/files/read.ipynb #77dea892
 def names_nodes(name: object) -> bool:
     """Whether a column's name says that it holds nodes."""
     role, rank = role_of(name)
@@ -92,7 +92,7 @@ def read_nodes(source: Any) -> list[Hashable]:
             raise InputError("--nodes must be a list of labels, or a file with one label on each line.")
         return labels
 
-# %% ../../nbs/files/read.ipynb #b151aad6
+# %% ../../nbs/files/read.ipynb #9bfd560f
 def whole_numbers(cells: Iterable[tuple[str, object]]) -> NDArray[np.int64]:
     """The values of (place, cell) pairs, which must be whole and not negative."""
     numbers = []
@@ -131,7 +131,7 @@ def read_degrees(source: Any) -> NDArray[np.int64]:
             content = read_delimited(content, Options(), [])
         return degrees_in_table(content if isinstance(content, Table) else from_object(content, named_columns=True))
 
-# %% ../../nbs/files/read.ipynb #913bf126
+# %% ../../nbs/files/read.ipynb #480002a0
 def find_events(source: Any, options: Options, notes: list[str]) -> Events:
     """The events in a file or in data in memory."""
     content = read_phy(source, notes) or (
@@ -168,7 +168,7 @@ def find_events(source: Any, options: Options, notes: list[str]) -> Events:
         )
     return panel or read_long(table, options, notes)
 
-# %% ../../nbs/files/read.ipynb #885e2f99
+# %% ../../nbs/files/read.ipynb #cbbfdf30
 def in_stored_unit(value: Any, times: Times) -> Any:
     """An option that is a number, or text that spells one, in the unit of `times`. Anything else is unchanged."""
     try:
@@ -218,7 +218,7 @@ def apply_rules(events: Events, nodes: Any, given: dict[str, Any], notes: list[s
         repeats=rules["repeats"], watched_until=events.watched_until, in_seconds=events.times.durations,
     )  # fmt: skip
 
-# %% ../../nbs/files/read.ipynb #fc98fba9
+# %% ../../nbs/files/read.ipynb #54d19511
 def events_of(data: Cascades) -> Events:
     """Cascades as events again."""
     frame, rules = data.to_frame(), rules_of(data)[0]
@@ -230,7 +230,7 @@ def as_tuple(values: Any) -> tuple[Any, ...]:
     """An option that takes one value or several."""
     return () if values is None else tuple(values) if isinstance(values, list | tuple | set | np.ndarray) else (values,)
 
-# %% ../../nbs/files/read.ipynb #36768d16
+# %% ../../nbs/files/read.ipynb #b0c5bade
 def look_like_months(values: NDArray[np.float64]) -> bool:
     """Whether plain numbers could all be a year, a point and a month, such as 1998.07."""
     sample = values[~np.isnan(values)][:1000]
@@ -262,7 +262,7 @@ def second_look(data: Cascades, events: Events, options: Options) -> Cascades:
                 warn(f"{note} If they are one, spell them alike.")
     return data
 
-# %% ../../nbs/files/read.ipynb #87fe1d0e
+# %% ../../nbs/files/read.ipynb #dd8567d3
 def read(
     source: Any, *, layout: str | None = None,
     cascade_column: Hashable = None, node_column: Hashable = None, time_column: Hashable = None,

@@ -186,7 +186,7 @@ def _usable(method: str, told: dict[str, Any]) -> dict[str, Any]:
         warn(f"The {method} method does not use {' or '.join(unused)}.")
     return {name: value for name, value in told.items() if name not in unused}
 
-# %% ../../nbs/inference/infer.ipynb #72e50fc0
+# %% ../../nbs/inference/infer.ipynb #1ecf018a
 def _checked_edge_count(n_edges: int | None, degrees: NDArray[np.int64] | None, n_nodes: int) -> int | None:
     if n_edges is None:
         return None if degrees is None else round(float(degrees.mean()) * n_nodes)
@@ -225,7 +225,7 @@ def _feature_table(source: Any) -> pd.DataFrame | None:
     """A table of features that the result can keep, whatever becomes of the user's file or frame."""
     if source is None:
         return None
-    from cascade_nb.files.networks import feature_table
+    from cascade_nb.files.features import feature_table
 
     return feature_table(source).copy()
 
@@ -309,14 +309,14 @@ def infer(
             return result
         return replace(result, misfits=find_misfits(result.model, data, seed, workers))
 
-# %% ../../nbs/inference/infer.ipynb #126c1f57
+# %% ../../nbs/inference/infer.ipynb #d7c0d7dd
 def _in_codes(told: dict[str, Any], data: Cascades) -> dict[str, Any]:
     """What was told, in the form that the methods take."""
     coded = {name: value for name, value in told.items() if name not in FEATURES}
     if (pairs := told.get("candidates")) is not None:
         coded["candidates"] = _pair_codes(pairs.source, pairs.target, data)
     if any(name in told for name in FEATURES):
-        from cascade_nb.files.networks import read_features
+        from cascade_nb.files.features import read_features
 
         coded["features"] = read_features(data.nodes, *map(told.get, FEATURES))
     return coded
