@@ -52,9 +52,9 @@ def fit_heights(design: Floats, share: Floats, root_weight: Floats) -> tuple[Flo
     heights = nnls(system / scale, wanted, maxiter=1000)[0] / scale
     return heights, wanted - system @ heights, system[:, heights > 0]
 
-# %% ../../nbs/joint/dynamics.ipynb #943e226b
+# %% ../../nbs/joint/dynamics.ipynb #4687e3d7
 JUMP_PENALTY = 16.0  # in chi-squared: four standard deviations, since the best of many places is tried
-MOST_JUMPS = 4
+MOST_JUMPS = 4  # a bound on the work; a threshold needs one
 
 
 def best_jump(residual: Floats, columns: Floats, root_weight: Floats) -> int:
@@ -174,9 +174,9 @@ def add_up(
                 expected += observed - share * mu / odds
             out.by_node[target, 1] += expected
 
-# %% ../../nbs/joint/dynamics.ipynb #373e8eda
+# %% ../../nbs/joint/dynamics.ipynb #45efc08e
 SHAPES = np.geomspace(0.3, 400, 24)  # The last stands for a spread of 5%, too little to matter.
-LEAST_EVIDENCE = 6.0
+LEAST_EVIDENCE = 6.0  # in nats, odds of 400 to 1: with less, no paces or absences are claimed
 
 
 class Shrunk(NamedTuple):
@@ -259,7 +259,7 @@ def fit_absence(timeline: Timeline, dynamics: Dynamics, sets: Sets) -> float:
     fits = [doubted @ np.log(q + (1 - q) * stayed) + weight[firing > 0].sum() * np.log1p(-q) for q in ABSENCES]
     return float(ABSENCES[np.argmax(fits)]) if max(fits) > fits[0] + LEAST_EVIDENCE else 0.0
 
-# %% ../../nbs/joint/dynamics.ipynb #34370599
+# %% ../../nbs/joint/dynamics.ipynb #a6397bc6
 def fit_paces(timeline: Timeline, dynamics: Dynamics, sums: Tally) -> Dynamics:
     """One update of each kind of pace in turn."""
     paces = {"node": shrink(sums.by_node[:, 0], sums.by_node[:, 1] / dynamics.paces["node"].pace)}
@@ -272,7 +272,7 @@ def fit_paces(timeline: Timeline, dynamics: Dynamics, sums: Tally) -> Dynamics:
     return dynamics._replace(paces=paces)
 
 
-TURNS = 8
+TURNS = 8  # at most; after a single turn, f and the share of absences are still out of step
 STILL = 0.01  # a mean change in log pace that is not worth another turn
 UNEVEN = 4.0  # a gamma shape; below it, paces vary by more than 50%
 

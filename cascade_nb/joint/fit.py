@@ -42,7 +42,7 @@ from cascade_nb.joint.likelihood import (
 from .rounds import SURE, TINY, Belief, Fit, Problem, even_odds
 from .step_model import StepModel, in_steps, step_width
 
-# %% ../../nbs/joint/fit.ipynb #3832cfbd
+# %% ../../nbs/joint/fit.ipynb #108468d4
 class Effort(NamedTuple):
     """What a fit may spend."""
 
@@ -68,8 +68,7 @@ def settle(fit: Fit, most: int, to_beat: float = -np.inf, wary: bool = True) -> 
         scores.append(fit.score())
         fit.learn(wary)
         fit.learn_density()
-        back = 1 if fit.doubt < SURE else 2
-        if fit.doubt < NOISY and len(scores) > back + 1 and scores[-1] - scores[-1 - back] < 2 * STEADY:
+        if fit.doubt < NOISY and len(scores) > 3 and scores[-1] - scores[-3] < 2 * STEADY:
             break
         if to_beat - scores[-1] > HOPE * max(scores[-1] - scores[-2], STEADY):
             break
@@ -103,7 +102,7 @@ def choose_rule(wide: Fit, rounds: int) -> tuple[Fit, float]:
             best, top = rival, score
     return best, top
 
-# %% ../../nbs/joint/fit.ipynb #74153bae
+# %% ../../nbs/joint/fit.ipynb #f886cf97
 NETWORK_PRICE = 1.0  # in nats a target. Edges that only refine the guess at a cascade's pace gain up to half of this.
 
 
@@ -127,8 +126,8 @@ def learn_model(fit: Fit, effort: Effort) -> Fit:
 
 
 AMPLE = 600  # events for each node: enough to learn the rule and f from
-PILOT_EVENTS = 10_000  # The pilot's targets have about this many events,
-PILOT_TARGETS = 300  # if no more than this many are needed for it.
+PILOT_EVENTS = 10_000  # The pilot's targets have about this many events: with few cascades, f needs more targets.
+PILOT_TARGETS = 300  # More than this many only cost time.
 
 
 def pilot_cascades(data: Cascades, rng: np.random.Generator) -> Cascades:
@@ -156,12 +155,12 @@ def warm_up(fit: Fit, steps: Cascades) -> None:
         fit.problem = fit.problem._replace(spells=fit.timeline.spells)
         fit.dynamics = fit.dynamics.with_paces("cascade", np.ones(steps.n_cascades))
 
-# %% ../../nbs/joint/fit.ipynb #a95e10be
+# %% ../../nbs/joint/fit.ipynb #b1dc824a
 UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
 FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
 OVERTIME = 5e8  # Rounds times nodes times events may not pass this by overtime: a few minutes of one core.
-MANY_NODES = 400  # Beyond this the work for each target shrinks with their number,
-LEAST_WORK = 0.2  # down to this share.
+MANY_NODES = 400  # Beyond this the work for each target shrinks with their number, at next to no loss,
+LEAST_WORK = 0.2  # down to this share, so that no network is too large to be searched at all.
 
 
 def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tuple[Sets, Floats]:

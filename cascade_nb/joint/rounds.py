@@ -128,8 +128,8 @@ def screen(
             pressure -= arriving[s]
     return gain
 
-# %% ../../nbs/joint/rounds.ipynb #905c5a29
-PACE_STEP = 1.4  # Activations whose paces are within this factor share a table.
+# %% ../../nbs/joint/rounds.ipynb #32bf3634
+PACE_STEP = 1.4  # Activations whose paces are within this factor share a table; one table for all loses edges.
 PACE_CLASSES = (-20, 14)  # paces from a thousandth to a hundred
 
 
@@ -282,12 +282,12 @@ def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, se
     agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
     return found._replace(calm=(before.calm + 1) * (found.doubt < SURE and agreed))
 
-# %% ../../nbs/joint/rounds.ipynb #9aac571c
-ENTRIES = 12_000  # A shortlist holds about this many events,
-LONGEST = 200  # or this many nodes if that is fewer,
-SPARE = 20  # but always this many beyond twice the members.
+# %% ../../nbs/joint/rounds.ipynb #48e04ac0
+ENTRIES = 12_000  # A shortlist holds about this many events, since doubt is widest when cascades are few,
+LONGEST = 200  # or this many nodes if that is fewer, so that each gets enough moves,
+SPARE = 20  # but always this many beyond twice the members, or the sets of hubs would grow too slowly.
 MOVES = 4  # in a round: at least this many for each member and three more, and at most this many for each candidate
-DRAWS = 6  # in a round
+DRAWS = 6  # in a round; their variance enters the score
 
 
 def search_target(problem: Problem, plan: Round, node: int, before: Belief) -> Belief:
@@ -296,7 +296,7 @@ def search_target(problem: Problem, plan: Round, node: int, before: Belief) -> B
     units, own = starting_state(target)
     nodes, n, k = np.flatnonzero(target.prior > -np.inf), len(target.prior), int(np.count_nonzero(units[0]))
     size = min(ENTRIES * n // (len(problem.spells.node) + 1), LONGEST)
-    size, outside = max(size, int(units.any(axis=0).sum()) + k + SPARE, 4 * k), np.zeros(n)
+    size, outside = max(size, int(units.any(axis=0).sum()) + k + SPARE), np.zeros(n)
     if problem.prune and len(nodes) > size:
         nodes, outside = shortlist(target, units, own, size)
     (rows, prior), units = target.among(nodes), np.ascontiguousarray(units[:, nodes])
