@@ -35,14 +35,13 @@ Delays and streams:
   - delay/rounds
   - delay/coincidence
   - delay/delay_model
-  - delay/scale
   - delay/fit
   - delay/stream_model
   - delay/stream_evidence
   - delay/stream_fit
 
 Choosing and trusting:
-  - inference/infer
+  - inference/choice
   - core/accuracy
   - trust/held_out
   - inference/model_check
@@ -68,6 +67,7 @@ Reference:
   - core/timing
   - core/result
   - core/workers
+  - inference/infer
   - files/times
   - files/tables
   - files/text

@@ -16,7 +16,7 @@ from methods import METHODS, infer, stream
 import cascade_nb as cn
 from cascade_nb.core import workers as module
 from cascade_nb.core.workers import Workers
-from cascade_nb.delay.scale import Budget
+from cascade_nb.delay.fit import Budget
 from cascade_nb.experiments.benchmark import outbreaks
 from cascade_nb.views.cli import run
 
@@ -58,7 +58,7 @@ def test_same_result_as_on_one_machine(method, client, monkeypatch):
     data, degrees = experiment(16 if method == "joint" else 300)  # Enough for several blocks.
     if method == "delay":  # Only data beyond its budget goes to the cluster.
         monkeypatch.setattr("cascade_nb.delay.fit.QUICK_BUDGET", Budget(encounters=40_000, rounds=3))
-        monkeypatch.setattr("cascade_nb.delay.scale.RUN", 20_000)
+        monkeypatch.setattr("cascade_nb.delay.fit.RUN", 20_000)
         data = cn.read(outbreaks(300)[0])
     if method == "stream":
         data, method = stream(), "auto"

@@ -2,12 +2,12 @@
 
 # %% auto #0
 __all__ = ['PIECE', 'MOST_COMPRESSION', 'WHOLE_ARCHIVES', 'FilePath', 'MARKS', 'CODE_PAGES', 'SEPARATORS', 'HEAD', 'Line',
-           'Split', 'SMALL_COMMA', 'PATHS_LINE', 'NODE_LINE', 'PAIR_MARKS', 'FEWEST_RISES', 'drain', 'unzip', 'unpack',
-           'is_file', 'load_bytes', 'naming', 'evident_encoding', 'guess_code_page', 'is_mostly_utf8', 'decode',
-           'lines_of', 'records', 'drop_quoted', 'guess_separator', 'split_carefully', 'split_fast', 'fit_header',
-           'choose_separator', 'split_table', 'read_delimited', 'numbered_lines', 'gather', 'starts_with_nodes',
-           'read_node_block', 'split_netinf', 'read_netinf', 'pair_splitter', 'split_paths', 'guess_pairs', 'path_ends',
-           'without_untimed_seeds', 'looks_reversed', 'split_at_blanks', 'read_pairs']
+           'Split', 'SMALL_COMMA', 'PATHS_LINE', 'NODE_LINE', 'PAIR_MARKS', 'FEWEST_RISES', 'ENOUGH_PAIRS', 'drain',
+           'unzip', 'unpack', 'is_file', 'load_bytes', 'naming', 'evident_encoding', 'guess_code_page',
+           'is_mostly_utf8', 'decode', 'lines_of', 'records', 'drop_quoted', 'guess_separator', 'split_carefully',
+           'split_fast', 'fit_header', 'choose_separator', 'split_table', 'read_delimited', 'numbered_lines', 'gather',
+           'starts_with_nodes', 'read_node_block', 'split_netinf', 'read_netinf', 'pair_splitter', 'split_paths',
+           'guess_pairs', 'path_ends', 'without_untimed_seeds', 'looks_reversed', 'split_at_blanks', 'read_pairs']
 
 # %% ../../nbs/files/text.ipynb #ee5346b2
 import bz2
@@ -564,12 +564,13 @@ def without_untimed_seeds(events: Events, first: NDArray[np.bool_]) -> Events:
 
 # %% ../../nbs/files/text.ipynb #a2211fe7
 FEWEST_RISES = 10  # from one pair to the next; fewer could be chance
+ENOUGH_PAIRS = 100_000  # to judge by, so that the check costs a large file no more than a small one
 
 
 def looks_reversed(events: Events, first: NDArray[np.bool_]) -> bool:
     """Whether each pair seems to be a time and then a node. `first` marks the pairs that begin a line."""
-    pairs = pd.DataFrame({"line": np.cumsum(first), "node": events.node.array, "time": events.times.values})[:100_000]
-    later = ~first[1 : len(pairs)]
+    first, node, time = first[:ENOUGH_PAIRS], events.node.array[:ENOUGH_PAIRS], events.times.values[:ENOUGH_PAIRS]
+    pairs, later = pd.DataFrame({"line": np.cumsum(first), "node": node, "time": time}), ~first[1:]
     return bool(
         later.sum() >= FEWEST_RISES
         and (np.diff(pd.to_numeric(pairs["node"], errors="coerce").astype(float))[later] >= 0).all()
