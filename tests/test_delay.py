@@ -16,7 +16,7 @@ from cascade_nb.core.errors import InputError
 from cascade_nb.core.fading import Fading
 from cascade_nb.core.timing import from_events
 from cascade_nb.core.workers import Workers
-from cascade_nb.delay import fit, rounds, scale
+from cascade_nb.delay import fit, rounds
 from cascade_nb.delay.fit import delay
 from cascade_nb.experiments.peers import compare
 from cascade_nb.files.networks import read_network
@@ -145,17 +145,17 @@ def test_the_network_predicts_held_out_cascades(data):
 @pytest.mark.parametrize("sampled", [False, True])
 def test_threads_do_not_change_the_result(data, monkeypatch, sampled):
     monkeypatch.setattr(rounds, "PIECE", 2000)
-    monkeypatch.setattr(scale, "RUN", 10_000)
+    monkeypatch.setattr(fit, "RUN", 10_000)
     if sampled:
-        monkeypatch.setattr(fit, "QUICK_BUDGET", scale.Budget(encounters=int(scale.workload(data).sum()) - 1, rounds=6))
+        monkeypatch.setattr(fit, "QUICK_BUDGET", fit.Budget(encounters=int(fit.workload(data).sum()) - 1, rounds=6))
     one, two = (delay(data, quick=True, workers=Workers(n, progress=False)) for n in (1, 2))
     pd.testing.assert_frame_equal(one.edges(), two.edges(), check_exact=True)
     assert len(set(one.graph().edges) ^ set(GRAPH.edges)) <= 18
 
 
 def test_a_tight_budget_is_reported_and_keeps_most_edges(data, monkeypatch):
-    monkeypatch.setattr(fit, "QUICK_BUDGET", scale.Budget(pairs=1))
-    monkeypatch.setattr(scale, "PAIRS_PER_EVENT", 0.3)
+    monkeypatch.setattr(fit, "QUICK_BUDGET", fit.Budget(pairs=1))
+    monkeypatch.setattr(fit, "PAIRS_PER_EVENT", 0.3)
     result = delay(data, quick=True)
     assert any("bound memory" in note for note in result.notes)
     assert len(set(result.graph().edges) & set(GRAPH.edges)) > 0.8 * 180
