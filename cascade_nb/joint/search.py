@@ -216,7 +216,7 @@ def move(
     return own
 
 # %% ../../nbs/joint/search.ipynb #ea9e2902
-BLURS = (0.025, 0.055, 0.1)  # Neighbouring rungs then accept nearly half of their swaps.
+BLURS = (0.025, 0.055, 0.1)  # Each about doubles the last, so that neighbouring rungs still swap in a hard search.
 SOFTER = 0.87  # The power of the likelihood on blurred rungs. At 1 they too get stuck, on nodes with no provider.
 ROUGH = 0.1  # A blur that changes f by less than this share of its range gets no rung.
 
