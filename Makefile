@@ -1,6 +1,10 @@
 # For POSIX systems. On Windows use WSL, or type the commands below with .venv\Scripts in place of .venv/bin.
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL ?= $(BIN)/python -m pip install --disable-pip-version-check
+
+# The tests start Python many times. Each start should find the bytecode of the one before.
+unexport PYTHONDONTWRITEBYTECODE
 
 KERNELS := delay joint stream theoretical
 
@@ -57,7 +61,7 @@ EXTRAS_dev := [dev,dask]
 EXTRAS_lab := [dev,dask,lab]
 
 .venv/.run .venv/.dev .venv/.lab: .venv/.%: settings.ini setup.py | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS_$*)"
+	$(INSTALL) --quiet --editable ".$(EXTRAS_$*)"
 	touch $@
 
 $(BIN)/python:
