@@ -85,6 +85,7 @@ def open_live(page, tmp_path):
         with socket.create_server(("127.0.0.1", 0)) as free:
             port = free.getsockname()[1]
         options = ["--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}", "--Voila.port_retries=0"]
+        options.append("--KernelManager.transport=ipc")  # Another test could take a kernel's TCP port before it does.
         with log.open("w") as stream:
             command = [sys.executable, "-m", "voila", "live.ipynb", *options]
             servers.append(subprocess.Popen(command, cwd=tmp_path, stdout=stream, stderr=stream))

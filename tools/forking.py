@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import threading
+import uuid
 
 from jupyter_client import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
@@ -66,8 +67,11 @@ class ForkingProvisioner(LocalProvisioner):
 
 
 class ForkingManager(AsyncKernelManager):
-    """A kernel manager whose kernel is forked."""
+    """A kernel manager whose kernel is forked.
+
+    It talks through Unix sockets. A TCP port is chosen before the kernel starts, and another test may take it first.
+    """
 
     def __init__(self, **options):
-        super().__init__(**options)
+        super().__init__(transport="ipc", ip=f"@kernel-{uuid.uuid4().hex}", **options)  # With @ they leave no file.
         self.provisioner = ForkingProvisioner(kernel_spec=self.kernel_spec, parent=self)
