@@ -1811,6 +1811,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                          'cascade_nb.joint.rounds.first_set': ('joint/rounds.html#first_set', 'cascade_nb/joint/rounds.py'),
                                          'cascade_nb.joint.rounds.pace_class': ( 'joint/rounds.html#pace_class',
                                                                                  'cascade_nb/joint/rounds.py'),
+                                         'cascade_nb.joint.rounds.replacing_weakest': ( 'joint/rounds.html#replacing_weakest',
+                                                                                        'cascade_nb/joint/rounds.py'),
                                          'cascade_nb.joint.rounds.screen': ('joint/rounds.html#screen', 'cascade_nb/joint/rounds.py'),
                                          'cascade_nb.joint.rounds.search_block': ( 'joint/rounds.html#search_block',
                                                                                    'cascade_nb/joint/rounds.py'),

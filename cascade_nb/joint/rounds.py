@@ -3,8 +3,8 @@
 # %% auto #0
 __all__ = ['PACE_STEP', 'PACE_CLASSES', 'WORTH_KEEPING', 'FIRST_SIZES', 'STUCK', 'SURE', 'TINY', 'ENTRIES', 'LONGEST', 'SPARE',
            'MOVES', 'DRAWS', 'TASKS', 'BLOCK', 'FLAT', 'NEXT_TO_NONE', 'Odds', 'even_odds', 'Problem', 'Round',
-           'Belief', 'screen', 'pace_class', 'Target', 'second_screen', 'shortlist', 'first_set', 'untrapped',
-           'starting_state', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
+           'Belief', 'screen', 'pace_class', 'Target', 'replacing_weakest', 'second_screen', 'shortlist', 'first_set',
+           'untrapped', 'starting_state', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
 
 # %% ../../nbs/joint/rounds.ipynb #cd0689c7
 from collections.abc import Iterable
@@ -183,14 +183,19 @@ class Target:
 WORTH_KEEPING = 0.05  # The best newcomer ranks with a node that had this chance, the second with half of it, and so on.
 
 
+def replacing_weakest(target: Target, units: Ints, own: float) -> Floats:
+    """Every node's log odds of taking the place of this set's most doubtful member."""
+    members, reach = np.flatnonzero(units), target.plan.rule.reach(units, own)
+    weakest = members[np.argmax(totals(target.before.nodes, target.before.means[0], len(units))[members])]
+    rest = members[members != weakest]
+    return target.joining(Providers(rest, units[rest] / reach), units[weakest] / reach)
+
+
 def second_screen(target: Target, units: Ints, own: Floats) -> Floats:
-    """Every node's log odds of replacing the weakest member, or of joining the most blurred rung's set."""
+    """By turns, the screen without the weakest member and that of the most blurred rung's set."""
     rule, before, hot = target.plan.rule, target.before, np.flatnonzero(units[-1])
-    members = np.flatnonzero(units[0])
-    if len(members) and (before.calm or target.plan.number % 2) and len(before.nodes):
-        weakest = members[np.argmax(totals(before.nodes, before.means[0], units.shape[1])[members])]
-        rest, reach = members[members != weakest], rule.reach(units[0], own[0])
-        return target.joining(Providers(rest, units[0, rest] / reach), units[0, weakest] / reach)
+    if units[0].any() and len(before.nodes) and (before.calm or target.plan.number % 2):
+        return replacing_weakest(target, units[0], own[0])
     reach = rule.reach(np.append(units[-1, hot], rule.unit), own[-1] * (len(hot) + 1) / max(len(hot), 1))
     return target.joining(Providers(hot, units[-1, hot] / reach), rule.unit / reach, -1)
 
