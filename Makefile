@@ -16,15 +16,18 @@ demo: .venv/.run
 # The test processes already fill two cores, so the linear algebra in each gets one thread.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
+# The tests with this mark. Only their files are collected, since loading the others takes many seconds.
+marked = -m $(1) $(shell grep -l 'mark\.$(1)' tests/test_*.py)
+
 # The two halves run side by side, so that neither leaves a core idle while it waits for a kernel or a browser.
 test: prepare
 	$(MAKE) --no-print-directory --keep-going -j 2 test-book test-rest
 
 # The site is built from the notebook runs of the first pytest, and then tested in a browser.
 test-book: .venv/.dev
-	$(PYTEST) -m book
+	$(PYTEST) $(call marked,book)
 	$(BIN)/python -m tools.site
-	SITE=_site $(PYTEST) -m site
+	SITE=_site $(PYTEST) $(call marked,site)
 
 test-rest: .venv/.dev
 	$(PYTEST) -m "not book and not site"
