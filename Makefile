@@ -63,8 +63,10 @@ lab: .venv/.lab
 EXTRAS_dev := [dev,dask]
 EXTRAS_lab := [dev,dask,lab]
 
+# Jupyter's server brings rfc3987-syntax, and needs none of it. With it, each import of nbformat takes seconds longer.
 .venv/.run .venv/.dev .venv/.lab: .venv/.%: settings.ini setup.py | $(BIN)/python
 	$(INSTALL) --quiet --editable ".$(EXTRAS_$*)"
+	$(BIN)/python -m pip uninstall -qq --yes rfc3987-syntax
 	touch $@
 
 $(BIN)/python:

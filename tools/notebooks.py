@@ -37,7 +37,7 @@ def run(path: Path, manager: type[AsyncKernelManager] = AsyncKernelManager) -> N
         client = NotebookClient(
             notebook,
             kernel_manager_class=manager,
-            timeout=900,
+            timeout=3600,  # for one cell: those that refresh stored runs take a while
             startup_timeout=300,
             record_timing=False,
             coalesce_streams=True,

@@ -4,20 +4,25 @@ The package itself is not among them, and neither is ipywidgets, which looks for
 """
 
 import gc
+import os
 from importlib import import_module
 
 import numba
 
 LIBRARIES = [
+    "ipykernel.debugger",
     "ipykernel.kernelapp",
+    "matplotlib.backends.backend_agg",
     "matplotlib.pyplot",
     "networkx",
     "pandas",
+    "pyarrow.compute",
     "pytest",
     "scipy.stats",
     "tools.notebooks",
 ]
 
+os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # Or the debugger warns as it loads.
 for library in LIBRARIES:
     import_module(library)
 numba.njit(lambda: 0)()  # The compiler loads most of itself at its first use.
