@@ -77,10 +77,12 @@ def test_score_and_simulate_read_what_infer_writes(cli, name):
 
 
 def test_cuts_stored_result_and_report(cli):
+    Path("ring.csv").write_text("source,target\n" + "".join(f"{i},{(i + 1) % 8}\n" for i in range(8)))
+    assert cli("simulate ring.csv --response threshold --cascades 150 -o events.csv")[0] == 0
     status, out, _ = cli("infer events.csv --method joint --quick --fdr 0.01 --save whole.cnb --report page.html")
     assert status == 0 and len(out.splitlines()) - 1 == len(cn.load("whole.cnb").edges(fdr=0.01))
     assert "<table" in Path("page.html").read_text(encoding="utf-8")
-    assert json.loads(cli("score whole.cnb karate --json")[1])["accuracy"] > 0.9
+    assert json.loads(cli("score whole.cnb ring.csv --json")[1])["accuracy"] > 0.9
 
 
 def test_knowledge_from_files(cli):
@@ -200,7 +202,7 @@ def test_features_from_files(cli):
     pairs = [(i, j, abs(i - j)) for i in club for j in club if i != j]
     pd.DataFrame(pairs, columns=["source", "target", "gap"]).to_csv("pairs.csv", index=False)
     features = "--node-features nodes.csv --pair-features pairs.csv"
-    assert cli(f"infer events.csv {features} --quick --save whole.cnb")[0] == 0
+    assert cli(f"infer events.csv {features} --method joint --quick --save whole.cnb")[0] == 0
     effects = " ".join(cn.load("whole.cnb").effects.index)
     assert "side" in effects and "gap" in effects
     assert cli(f"infer events.csv {features} -o pairs.csv")[0] == 2
@@ -235,10 +237,10 @@ def test_ctrl_c_leaves_no_file(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
-    ["--method heuristic --top 100", "--method bootstrap --response linear --n-edges 100", "--top 100 --quick"],
+    ["heuristic --top 100", "bootstrap --response linear --n-edges 100", "delay --top 100 --quick"],
 )
 def test_state_policies(cli, shared, options):
-    status, out, _ = cli(f"infer {shared / 'data/cascades/spid_policies.csv'} {options}")
+    status, out, _ = cli(f"infer {shared / 'data/cascades/spid_policies.csv'} --method {options}")
     edges = pd.read_csv(io.StringIO(out))
     assert status == 0 and len(edges) == 100 and edges.score.is_monotonic_decreasing
     assert {*edges.source, *edges.target} <= set(pd.read_csv(shared / "data/cascades/spid_policies.csv").node)

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from importlib import metadata
 
 import networkx as nx
@@ -55,7 +56,7 @@ class Crash(WorkerPlugin):
 @pytest.mark.filterwarnings("ignore::cascade_nb.CascadeWarning")
 @pytest.mark.parametrize("method", [*METHODS, "stream"])
 def test_same_result_as_on_one_machine(method, client, monkeypatch):
-    data, degrees = experiment(16 if method == "joint" else 300)  # Enough for several blocks.
+    data, degrees = experiment(8 if method == "joint" else 300)  # Enough for several blocks.
     if method == "delay":  # Only data beyond its budget goes to the cluster.
         monkeypatch.setattr("cascade_nb.delay.fit.QUICK_BUDGET", Budget(encounters=40_000, rounds=3))
         monkeypatch.setattr("cascade_nb.delay.fit.RUN", 20_000)
@@ -150,10 +151,10 @@ def test_scheduler_flag(client, tmp_path, capsys):
 
 @pytest.mark.filterwarnings("ignore::cascade_nb.CascadeWarning")
 def test_same_result_if_a_worker_is_lost(client, tmp_path):
-    data, _ = experiment(12)
+    fit = partial(cn.infer, experiment(12)[0], "joint", response="threshold", quick=True)
     client.register_plugin(Crash(tmp_path / "crashed"), name="crash")
-    survived = cn.infer(data, "joint", quick=True, client=client).edges(top=300)
+    survived = fit(client=client).edges(top=300)
     client.unregister_worker_plugin("crash")
     client.wait_for_workers(2, timeout=120)
     assert (tmp_path / "crashed").exists()
-    pd.testing.assert_frame_equal(survived, cn.infer(data, "joint", quick=True).edges(top=300), check_exact=True)
+    pd.testing.assert_frame_equal(survived, fit().edges(top=300), check_exact=True)

@@ -161,8 +161,9 @@ def test_a_tight_budget_is_reported_and_keeps_most_edges(data, monkeypatch):
     assert len(set(result.graph().edges) & set(GRAPH.edges)) > 0.8 * 180
 
 
-def test_one_huge_cascade_stays_within_the_budget():
-    n = 8000
+def test_one_huge_cascade_stays_within_the_budget(monkeypatch):
+    monkeypatch.setattr(fit, "QUICK_BUDGET", fit.QUICK_BUDGET._replace(pairs=30_000))
+    n = 2000  # Its two million pairs are far beyond that budget.
     result = delay(from_events(np.zeros(n, int), np.arange(n), np.random.default_rng(0).random(n)), quick=True)
     assert len(result.score) <= fit.QUICK_BUDGET.pairs + n and result.edges().empty
 

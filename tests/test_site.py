@@ -69,7 +69,7 @@ def address(site, tmp_path_factory):
 @pytest.fixture(scope="module")
 def window(browser, address):
     """One tab for all pages, so that they share compiled scripts, and the list of what has gone wrong in it."""
-    context, faults = browser.new_context(), []
+    context, faults = browser.new_context(reduced_motion="reduce"), []
     context.set_default_timeout(PATIENCE)
     tab = context.new_page()
     tab.on("console", lambda message: message.type == "error" and faults.append(f"{message.text} {message.location}"))
@@ -85,6 +85,7 @@ def window(browser, address):
 def tab(window):
     """A tab whose errors, missing files and requests to other hosts fail the test."""
     tab, faults = window
+    tab.evaluate("document.body.style.display = 'none'")  # Or the last test's page would be laid out again.
     faults.clear()
     tab.set_viewport_size(DESKTOP)
     tab.emulate_media(color_scheme="light")
