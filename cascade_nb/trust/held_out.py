@@ -277,7 +277,7 @@ def held_out(
 
     Example:
         >>> import cascade_nb as cn
-        >>> data = cn.simulate(cn.datasets.karate(), cn.Fading(), 200, seed=0)
+        >>> data = cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0)
         >>> cn.held_out(cn.infer(data, "delay"), data, quick=True).passed
         True
 

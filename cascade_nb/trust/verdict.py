@@ -354,7 +354,7 @@ def diagnose(
 
     Example:
         >>> import cascade_nb as cn
-        >>> data = cn.simulate(cn.datasets.karate(), cn.Fading(), 200, seed=0)
+        >>> data = cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0)
         >>> cn.diagnose(cn.infer(data, "delay"), data).status
         'supported'
 

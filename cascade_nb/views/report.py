@@ -524,7 +524,7 @@ def report(
     Example:
         >>> import cascade_nb as cn
         >>> import tempfile
-        >>> data = cn.simulate(cn.datasets.karate(), cn.Fading(), 200, seed=0)
+        >>> data = cn.simulate([("Ana", "Bo"), ("Bo", "Di")], cn.Fading(), 200, seed=0)
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     cn.report(cn.infer(data, "delay"), data, f"{folder}/report.html").status
         'supported'
