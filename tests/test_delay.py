@@ -123,6 +123,16 @@ def test_whole_days_give_the_same_scores_in_any_unit(data):
     np.testing.assert_allclose(delay(in_weeks).edges().score, delay(dated).edges().score, rtol=0.01, atol=0.05)
 
 
+@pytest.mark.parametrize(("posters", "regulars", "count"), [(20, 3, 400), (100, 5, 600), (5, 60, 200)])
+def test_regulars_who_answer_anyone_do_not_follow_every_poster(posters, regulars, count):
+    rng = np.random.default_rng(1)
+    times = np.full((count, posters + regulars), np.inf)
+    times[np.arange(count), rng.integers(posters, size=count)] = 0
+    lags = rng.lognormal(rng.uniform(0, 2, regulars), 0.5, (count, regulars))
+    times[:, posters:] = np.where(rng.random(lags.shape) < 0.3, lags, np.inf)
+    assert len(delay(events_of(times)).edges()) <= 1
+
+
 def test_only_candidates_are_scored_and_the_true_ones_are_found(data):
     false = sorted(set(nx.gnm_random_graph(60, 180, seed=1, directed=True).edges) - set(GRAPH.edges))
     result = delay(data, candidates=np.array([*GRAPH.edges, *false], np.int32))

@@ -219,10 +219,11 @@ def compete(
     (plain, influence), habits = sample.workers.side_by_side("Fitting", without_groups, without_edges)
     members = propose_groups(unlimited or sample, habits.nodes, influence.mass[0])
     members, nodes, score = members[:, worth_trying(plain, members)], plain.background.nodes, plain.score()
-    habitual = nodes.caused @ (habits.score(0 * nodes.hazard) > score + CLEAR_GAIN)[nodes.owner]
+    events = totals(nodes.owner, 1.0 * nodes.caused, len(score))
+    habitual = events @ (habits.score(0 * nodes.hazard) > score)
     scales = supported_scales(habits)
-    room = max(habitual, nodes.share.sum()) > NEGLIGIBLE * nodes.caused.sum()
-    crowded = plain.edges.chance.sum() > DENSE * len(sample.targets) * (sample.data.n_nodes - 1)
+    room = max(habitual, nodes.share.sum()) > NEGLIGIBLE * events.sum()
+    crowded = plain.edges.chance.sum() > DENSE * np.count_nonzero(events) * (sample.data.n_nodes - 1)
     if not (members.shape[1] or (scales and room) or crowded):  # A richer background would have nothing to claim.
         return plain, members
     rich = background_first(sample, design._replace(members=members, scales=scales), influence, rounds // 2)
