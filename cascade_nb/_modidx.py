@@ -1775,6 +1775,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'cascade_nb.joint.rounds': { 'cascade_nb.joint.rounds.Belief': ('joint/rounds.html#belief', 'cascade_nb/joint/rounds.py'),
                                          'cascade_nb.joint.rounds.Belief.doubt': ( 'joint/rounds.html#belief.doubt',
                                                                                    'cascade_nb/joint/rounds.py'),
+                                         'cascade_nb.joint.rounds.Belief.hedged': ( 'joint/rounds.html#belief.hedged',
+                                                                                    'cascade_nb/joint/rounds.py'),
                                          'cascade_nb.joint.rounds.Fit': ('joint/rounds.html#fit', 'cascade_nb/joint/rounds.py'),
                                          'cascade_nb.joint.rounds.Fit.learn': ('joint/rounds.html#fit.learn', 'cascade_nb/joint/rounds.py'),
                                          'cascade_nb.joint.rounds.Fit.learn_density': ( 'joint/rounds.html#fit.learn_density',

@@ -2,10 +2,10 @@
 
 # %% auto #0
 __all__ = ['FULL', 'QUICK', 'STEADY', 'NOISY', 'HOPE', 'PRICES', 'NETWORK_PRICE', 'AMPLE', 'PILOT_EVENTS', 'PILOT_TARGETS',
-           'WARM_UP', 'UNSETTLED', 'FEW_UNSETTLED', 'OVERTIME', 'MANY_NODES', 'LEAST_WORK', 'MISCOUNTED', 'PACE_WORDS',
-           'RULE_WORDS', 'Effort', 'settle', 'under', 'choose_rule', 'learn_model', 'pilot_cascades', 'warm_up',
-           'search_everyone', 'check_room', 'allowed_pairs', 'size_terms', 'step_model', 'as_table', 'halfway',
-           'threshold_table', 'edge_weights', 'remarks', 'summarise', 'likeliest_edges', 'joint']
+           'WARM_UP', 'UNSETTLED', 'HEDGE', 'FEW_UNSETTLED', 'OVERTIME', 'MANY_NODES', 'LEAST_WORK', 'MISCOUNTED',
+           'PACE_WORDS', 'RULE_WORDS', 'Effort', 'settle', 'under', 'choose_rule', 'learn_model', 'pilot_cascades',
+           'warm_up', 'search_everyone', 'check_room', 'allowed_pairs', 'size_terms', 'step_model', 'as_table',
+           'halfway', 'threshold_table', 'edge_weights', 'remarks', 'summarise', 'likeliest_edges', 'joint']
 
 # %% ../../nbs/joint/fit.ipynb #ed72ee94
 from dataclasses import replace
@@ -157,6 +157,7 @@ def warm_up(fit: Fit, steps: Cascades) -> None:
 
 # %% ../../nbs/joint/fit.ipynb #b1dc824a
 UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
+HEDGE = 0.5  # the most that rung 1 counts for, since it samples a blurred model
 FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
 OVERTIME = 5e8  # Rounds times nodes times events may not pass this by overtime: a few minutes of one core.
 MANY_NODES = 400  # Beyond this the work for each target shrinks with their number, at next to no loss,
@@ -198,6 +199,7 @@ def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tu
         dear = 2 * len(rounds) * n * len(fit.timeline.spells.node) > OVERTIME
         if dear or (apart > UNSETTLED).sum() <= FEW_UNSETTLED * len(fit.beliefs):
             break
+    fit.beliefs = {node: belief.hedged(min(apart[node], HEDGE)) for node, belief in fit.beliefs.items()}
     fit.search(1 / (len(rounds) + 1), keep)
     rounds = [*rounds[1 - effort.counted :], fit.beliefs]
     draws = {node: [each for beliefs in rounds for each in beliefs[node].draws[1::2]] for node in fit.beliefs}
@@ -244,18 +246,8 @@ def step_model(fit: Fit, pilot: Timeline, sets: Sets, edges: tuple[Ints, Ints], 
     chance, paces, absent = fit_dynamics(pilot, dynamics, last, learn_f=fit.learn_f)
     clock = pilot.ages, paces["age"].pace, pilot.periods, paces["period"].pace
     source, target = (ends.astype(np.int32) for ends in edges)
-    return StepModel(
-        source,
-        target,
-        *sets[:4],
-        chance,
-        paces["node"].pace,
-        paces["cascade"].shape,
-        *clock,
-        sets.weights,
-        absent,
-        step,
-    )
+    speeds = paces["node"].pace, paces["cascade"].shape
+    return StepModel(source, target, *sets[:4], chance, *speeds, *clock, sets.weights, absent, step)
 
 
 def as_table(chance: Floats) -> Tabulated:
@@ -351,7 +343,7 @@ def summarise(
 def likeliest_edges(fit: Fit, n_edges: int | None) -> tuple[Ints, Ints]:
     """The sources and targets of the result's default edges, whatever `keep` is."""
     beliefs = [Belief(), *fit.beliefs.values()]
-    source, (out, inside, _) = np.concatenate([b.nodes for b in beliefs]), np.hstack([b.means for b in beliefs])
+    source, (out, inside, *_) = np.concatenate([b.nodes for b in beliefs]), np.hstack([b.means for b in beliefs])
     target = np.repeat([0, *fit.beliefs], [len(b.nodes) for b in beliefs])
     score = np.log(inside + TINY) - np.log(out + TINY)
     chosen = (

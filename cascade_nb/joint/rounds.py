@@ -86,7 +86,7 @@ class Belief(NamedTuple):
     nodes: Ints = NONE  # the shortlist
     units: Ints = np.zeros((1, 0), np.int64)  # [rung, node]
     own: Floats = np.ones(1)  # each rung's own reach
-    means: Floats = np.zeros((3, 0))  # running means: the chance of being out, that of being in, the log Bayes factor
+    means: Floats = np.zeros((5, 0))  # running means: the chances of out and in, the log Bayes factor, rung 1's chances
     draws: tuple[Providers, ...] = (NOBODY,)
     silence: float = 1.0  # the mean Bayes factor of the nodes that are not on the shortlist
     calm: int = 0  # for how many rounds there has been no doubt
@@ -96,6 +96,10 @@ class Belief(NamedTuple):
     def doubt(self) -> float:
         """The expected number of wrong calls."""
         return float(self.means[:2].min(axis=0).sum())
+
+    def hedged(self, share: float) -> "Belief":
+        """With this share of the chances taken from rung 1."""
+        return self._replace(means=np.vstack([(1 - share) * self.means[:2] + share * self.means[3:], self.means[2:]]))
 
 # %% ../../nbs/joint/rounds.ipynb #02a179d0
 @kernel
@@ -270,12 +274,12 @@ TINY = 1e-300  # keeps the logarithm of a chance finite
 def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, seed: int) -> Belief:
     """Merge a round's chances, and those by the screen for nodes off the shortlist, into the running means."""
     before, plan, nodes, possible = target.before, target.plan, found.nodes, target.prior > -np.inf
-    outside = np.minimum(outside, np.sort(chances[1])[len(nodes) // 2])
-    means = np.array([1 - outside, outside, outside])
-    means[:2, nodes] = chances
+    outside = np.minimum(outside, np.sort(chances[0, 1])[len(nodes) // 2])
+    means = np.array([1 - outside, outside, outside, 1 - outside, outside])
+    means[:2, nodes], means[3:, nodes] = chances[0], chances[-1]
     log_odds = np.log(means[1] + TINY) - np.log(means[0] + TINY)
     means[2] = (log_odds - np.where(possible, target.prior, 0)).clip(-CERTAIN, CERTAIN)
-    past = np.array([1 - outside, outside, means[2]])
+    past = np.array([1 - outside, outside, means[2], 1 - outside, outside])
     past[:, before.nodes] = before.means
     means = plan.weight * means + (1 - plan.weight) * past
     if plan.keep:
@@ -310,7 +314,7 @@ def search_target(problem: Problem, plan: Round, node: int, before: Belief) -> B
     drawn = np.zeros((DRAWS, len(nodes)))
     chances = walk(rows, plan.tables, prior, units, own, rng.random((moves, len(units), LOTS)), drawn)
     found = Belief(nodes, units, own, draws=tuple(Providers(nodes[row > 0], row[row > 0]) for row in drawn))
-    return conclude(target, found, chances / chances.sum(axis=0), outside, problem.seed)
+    return conclude(target, found, chances / chances.sum(axis=1, keepdims=True), outside, problem.seed)
 
 
 def search_block(problem: Problem, task: tuple[Round, list[tuple[int, Belief]]]) -> list[Belief]:

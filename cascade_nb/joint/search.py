@@ -249,20 +249,20 @@ SWEEP = 6  # moves on each rung between offers to swap; offering after every mov
 
 @kernel
 def walk(rows: Rows, tables: Singles, prior: Prior, units: Ints, own: Floats, lots: Floats, drawn: Floats) -> Floats:
-    """Move the set on each rung, once for each row of `lots`. Returns rung 0's chances of being out and in.
+    """Move the set on each rung, once for each row of `lots`. Returns the first two rungs' chances of out and in.
 
     `units` and `own` hold each rung's state and are updated. `drawn` is filled with rung 0's weights at even intervals.
     """
     rungs, n = units.shape
     change, suffix = np.zeros((rungs, len(rows.kind)), np.int64), np.empty(len(rows.kind), np.float32)
-    odds, chances, unused = np.zeros((2, n + 1)), np.zeros((2, n)), np.zeros((2, 0))
+    odds, chances, unused = np.zeros((2, n + 1)), np.zeros((min(rungs, 2), 2, n)), np.zeros((2, 0))
     for rung in range(rungs):
         for i in range(n):
             if units[rung, i]:
                 toggle(rows, i, units[rung, i], change[rung])
     for step in range(len(lots)):
         for rung in range(rungs):
-            tally = unused if rung else chances
+            tally = chances[rung] if rung < 2 else unused
             own[rung] = move(
                 rows, tables[rung], prior, units[rung], own[rung], change[rung], lots[step, rung], odds, suffix, tally
             )
