@@ -184,6 +184,33 @@ def test_timestamps_of_a_threshold_go_to_joint_and_can_be_predicted():
     assert rate[target] > 4 * rate.min()
 
 
+def threshold_in_continuous_time(spontaneous, n_seeds, count):
+    links, rng, rows = nx.to_numpy_array(GRAPH), np.random.default_rng(0), np.arange(count)
+    times, now = np.where(rng.random((count, 20)).argsort() < n_seeds, 0, np.inf), np.zeros(count)
+    for _ in range(20):
+        active = times < np.inf
+        rate = np.where(active @ links >= 0.4 * np.maximum(links.sum(axis=0), 1), 1, spontaneous)
+        waits = np.where(active, np.inf, rng.exponential(1 / rate))
+        now += waits.min(axis=1)
+        times[rows, waits.argmin(axis=1)] = np.minimum(now, times[rows, waits.argmin(axis=1)])
+    cascade, node = np.nonzero(times < 60)
+    return cn.read(pd.DataFrame({"cascade": cascade, "node": node, "time": times[cascade, node]}), end=60)
+
+
+# With no spontaneous events the search can leave a node stuck, as the chapter on the joint method says.
+@pytest.mark.parametrize(("spontaneous", "n_seeds", "precision"), [(0.03, 0, 0.95), (1e-9, 1, 0.9)])
+def test_a_threshold_in_continuous_time_goes_to_joint_and_keeps_its_order(spontaneous, n_seeds, precision):
+    result = cn.infer(threshold_in_continuous_time(spontaneous, n_seeds, 200), quick=True, n_jobs=1)
+    assert result.method == "joint"
+    assert cn.score(result.edges(min_probability=0.9), GRAPH)["precision"] > precision
+    assert accuracy(result, GRAPH) > 0.9
+
+
+def test_a_given_response_needs_the_steps_that_it_refers_to():
+    with pytest.raises(cn.InputError, match="--step"):
+        cn.infer(threshold_in_continuous_time(0.03, 0, 5), response="threshold")
+
+
 def test_a_network_with_few_cascades_and_missed_events_stays_with_joint():
     club, rng = nx.karate_club_graph(), np.random.default_rng(0)
     times = simulate(club, "threshold", 24, seed=0).step_matrix()

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Span', 'USUAL_STEPS', 'MAX_STEPS', 'FEW_EVENTS', 'LARGE_SHARE', 'parse_span', 'is_roll_call', 'warn_of_loss',
-           'from_events']
+           'from_events', 'least_gap']
 
 # %% ../../nbs/core/timing.ipynb #07843231
 import re
@@ -310,3 +310,10 @@ def _check_span(windows: Floats, discrete: bool, any_seen: bool) -> None:
             f"A cascade would last {windows.max():,.0f} steps, and the limit is {MAX_STEPS:,}. "
             "Give a wider --step or a shorter --horizon, or use --times continuous."
         )
+
+# %% ../../nbs/core/timing.ipynb #6329182b
+def least_gap(data: Cascades) -> float:
+    """The least gap between two times, rounding errors aside."""
+    gaps = np.diff(data.time)
+    gaps = gaps[gaps > 1e-12 * max(data.window.max(), np.abs(data.start).max() / 100)]
+    return float(gaps.min()) if len(gaps) else 1.0

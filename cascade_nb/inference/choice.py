@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['FEWEST_CASCADES', 'MOST_CELLS', 'SPARSE', 'FEW_REACHED', 'SAMPLE_EVENTS', 'FEWEST_SAMPLED', 'HELD_OUT', 'FIT_NOISE',
-           'REAL_PART', 'CONFIRMED', 'CLEAR_LEAD', 'COSTLY', 'SLIGHT', 'Choice', 'left_behind', 'obvious_choice',
-           'usual_choice', 'split', 'verdict', 'needs_only_edges', 'choose']
+           'REAL_PART', 'CONFIRMED', 'CLEAR_LEAD', 'COSTLY', 'SLIGHT', 'Choice', 'obvious_choice', 'usual_choice',
+           'split', 'verdict', 'needs_only_edges', 'choose']
 
 # %% ../../nbs/inference/choice.ipynb #2d929888
 from collections.abc import Callable
@@ -30,19 +30,13 @@ class Choice(NamedTuple):
     reason: str
 
 
-def left_behind(data: Cascades) -> float:
-    """The share of nodes, over all cascades, still inactive after a silence longer than the cascade itself."""
-    last = np.append(0, data.time)[data.offsets[1:]] * (data.sizes > 0)
-    return float(np.mean((data.window > 2 * last) * (1 - data.sizes / data.n_nodes)))
-
-
 def obvious_choice(data: Cascades, told_step_model: bool) -> Choice | None:
     """The method to use if there is nothing to compare."""
     cells = data.n_cascades * data.n_nodes
     if told_step_model:
         return Choice("joint", "a response function or in-degrees were given, and only its model has them")
-    if not data.discrete and (data.n_events < FEW_REACHED * cells or left_behind(data) > 0.5):
-        return Choice("delay", "the times are continuous, and cascades end before they reach most nodes")
+    if not data.discrete and data.n_events < FEW_REACHED * cells:
+        return Choice("delay", "the times are continuous, and a cascade reaches few of the nodes")
     if cells > MOST_CELLS and data.n_events < SPARSE * cells:
         return Choice("delay", f"the data is large, and a cascade reaches under {SPARSE:.0%} of the nodes on average")
     if data.n_cascades < FEWEST_CASCADES:

@@ -288,10 +288,10 @@ RULE_WORDS = {
 }
 
 
-def remarks(fit: Fit, unsettled: pd.DataFrame, step: str) -> list[str]:
-    """What the fit found, in plain words."""
+def remarks(fit: Fit, linked: bool, unsettled: pd.DataFrame, step: str) -> list[str]:
+    """What the fit found, in plain words. Unless some nodes are `linked`, there is no rule to speak of."""
     notes = ["These cascades show no sign that any node influences another."] if fit.flat else []
-    notes += [RULE_WORDS[fit.rule]] if fit.learn_f and not fit.flat else []
+    notes += [RULE_WORDS[fit.rule]] if fit.learn_f and linked else []
     notes += [f"Timestamps were counted in steps of {step}."] if step else []
     if uneven := [PACE_WORDS[name] for name, paces in fit.dynamics.paces.items() if paces.shape]:
         notes.append(
@@ -300,6 +300,7 @@ def remarks(fit: Fit, unsettled: pd.DataFrame, step: str) -> list[str]:
         )
     if absent := fit.dynamics.absent:
         notes.append(f"A node sits out about {100 * absent:.2g}% of the cascades, or its event goes unrecorded.")
+        notes += ["Unrecorded events alone can make nodes and weights look unequal."] * (linked and fit.rule.spread > 0)
     if len(unsettled) and not fit.flat:
         notes.append(
             f"The search did not settle for {counted(len(unsettled), 'node')} ({examples(unsettled.node)}), "
@@ -320,7 +321,8 @@ def summarise(
     tables = {"unsettled": pd.DataFrame({"node": nodes[worst], "disagreement": apart[worst]})}
     tables |= {"thresholds": threshold_table(model.sets, model.chance, nodes)} if fit.rule.spread else {}
     tables |= {"effects": prior.effects()} if prior.features else {}
-    notes = remarks(fit, tables["unsettled"], data.clock.show_span(model.step) if model.step else "")
+    linked = len(model.source) > 0 and not fit.flat
+    notes = remarks(fit, linked, tables["unsettled"], data.clock.show_span(model.step) if model.step else "")
     expected = sum(belief.means[1].sum() for belief in fit.beliefs.values()) if n_edges is None else n_edges
     return Result.ranked(
         nodes,
@@ -335,7 +337,7 @@ def summarise(
         response=as_table(model.chance),
         density=expected / max(n * (n - 1), 1),
         tables=tables,
-        notes=(*notes, *filter(None, ["" if fit.flat else prior.note()])),
+        notes=(*notes, *filter(None, [prior.note() if linked else ""])),
         seed=fit.problem.seed,
     )
 
@@ -371,7 +373,7 @@ def joint(
     `candidates` holds (source, target) codes. `quick` is rougher and several times cheaper. Without `prune`, every
     scan scores every candidate. A round costs about the number of nodes times the number of events.
     """
-    if data.repeats:
+    if data.repeats or response is not None:  # A given f is a chance in one of the user's steps.
         data.require_steps("joint")
     n, workers, rng, effort = data.n_nodes, workers or Workers(), np.random.default_rng(seed), QUICK if quick else FULL
     steps, kept = in_steps(data, width := step_width(data)), max(pairs_to_keep(n, keep), 1)

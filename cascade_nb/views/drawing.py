@@ -3,8 +3,8 @@
 # %% auto #0
 __all__ = ['LONGEST_NAME', 'LAG_BINS', 'MOST_TRIGGERS', 'SECONDS', 'LEFT', 'RIGHT', 'TOP', 'BOTTOM', 'MOST_NODES', 'MOST_ARROWS',
            'MOST_CONSIDERED', 'WIDTH', 'HEIGHT', 'FONT', 'Box', 'layout', 'busiest_part', 'shorten', 'raster',
-           'clock_tick', 'correlogram', 'Axis', 'axis_for', 'tick_text', 'time_unit', 'Series', 'chart', 'raster_chart',
-           'drawn_part', 'free_spot', 'Figure', 'network_figure', 'influential']
+           'correlogram', 'Axis', 'axis_for', 'tick_text', 'time_unit', 'Series', 'chart', 'raster_chart', 'drawn_part',
+           'free_spot', 'Figure', 'network_figure', 'influential']
 
 # %% ../../nbs/views/drawing.ipynb #5477d067
 from collections.abc import Hashable, Sequence
@@ -105,13 +105,6 @@ def raster(data: Cascades, max_nodes: int, max_events: int) -> tuple[int, dict[i
     shown = np.flatnonzero(np.isin(node, rows))
     shown = shown[max(len(shown) - max_events, 0) // 2 :][:max_events]
     return fullest, {int(row): time[shown[node[shown] == row]] for row in rows}
-
-
-def clock_tick(data: Cascades) -> float:
-    """The least gap between two times, rounding errors aside."""
-    gaps = np.diff(data.time)
-    gaps = gaps[gaps > 1e-12 * max(data.window.max(), np.abs(data.start).max() / 100)]
-    return float(gaps.min()) if len(gaps) else 1.0
 
 
 def correlogram(data: Cascades, source: int, target: int, span: float, tick: float) -> tuple[Floats, Floats]:

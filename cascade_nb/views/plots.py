@@ -28,8 +28,9 @@ from ..core.cascades import Cascades, find_labels, label_index
 from ..core.errors import InputError, examples, whole_number
 from ..core.response import Response, as_response
 from ..core.result import Result
+from ..core.timing import least_gap
 from ..files.networks import read_network
-from .drawing import busiest_part, clock_tick, correlogram, layout, raster, shorten
+from .drawing import busiest_part, correlogram, layout, raster, shorten
 from .style import BLUE, GREY, ORANGE, RED, SKY, new_axes, styled
 
 Edge = tuple[Hashable, Hashable]
@@ -426,7 +427,7 @@ def plot_correlogram(
         raise InputError(f"A correlogram needs two different nodes with events, not {examples([source, target])}.")
     if span is not None and not 0 < span < np.inf:
         raise InputError(f"span must be a positive length of time, not {span!r}.")
-    lags, rate = correlogram(data, codes[0], codes[1], span or data.window.sum() / counts[0], clock_tick(data))
+    lags, rate = correlogram(data, codes[0], codes[1], span or data.window.sum() / counts[0], least_gap(data))
     with _drawing_on(ax) as ax:
         ax.stairs(rate, lags, fill=True, color=BLUE)
         ax.axvline(0, color="black", linewidth=0.8, linestyle="--")
@@ -481,7 +482,8 @@ def plot_response(
         _curve(ax, x, as_response(response)(x), label)
         if truth is not None:
             _curve(ax, x, as_response(truth)(x), "true", "black", "--")
-        ax.set(xlabel="Share of providers active", ylabel="Chance of activating", xlim=(0, 1), ylim=(0, 1.02))
+        top = min(1.02, 2 * ax.dataLim.ymax or 1)  # The chance in a short step is small.
+        ax.set(xlabel="Share of providers active", ylabel="Chance of activating", xlim=(0, 1), ylim=(0, top))
     return ax
 
 

@@ -17,6 +17,7 @@ from markupsafe import Markup
 from ..core.cascades import Cascades
 from ..core.errors import counted
 from ..core.result import CALIBRATED, Result
+from ..core.timing import least_gap
 from ..files.write import atomic_write, check_destination
 from ..inference.model_check import ModelCheck, matching_data
 from ..trust.held_out import chosen_edges, has_own_cut
@@ -25,7 +26,6 @@ from cascade_nb.views.drawing import (
     Figure,
     Series,
     chart,
-    clock_tick,
     correlogram,
     influential,
     network_figure,
@@ -156,7 +156,7 @@ LAGS_IN_DELAYS = 6  # A correlogram reaches this many of the edge's typical dela
 
 
 def _correlogram_figures(result: Result, data: Cascades, count: int) -> list[Figure]:
-    figures, tick = [], clock_tick(data)
+    figures, tick = [], least_gap(data)
     for rank in range(min(count, CORRELOGRAMS)):
         source, target, delay = result.source[rank], result.target[rank], result.columns["delay"][rank]
         span = float(np.fmax(LAGS_IN_DELAYS * delay, tick))
