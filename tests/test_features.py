@@ -1,11 +1,13 @@
 """The rules by which tables become features."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import cascade_nb as cn
 from cascade_nb.core.errors import CascadeWarning, InputError
 from cascade_nb.files.features import feature_table, read_features
 
@@ -51,6 +53,17 @@ def test_order_indexes_and_repeats_change_nothing():
         (PEOPLE.rename(columns={"node": "State"}), PAIRS.rename(columns={"source": "from", "target": "To"})),
     ]:
         pd.testing.assert_frame_equal(values(read_features(NODES, people, pairs)), expected)
+
+
+@pytest.mark.parametrize("drop", [True, False])
+def test_labels_in_an_index_survive_storage(tmp_path, drop):
+    given = {
+        "node_features": feature_table(PEOPLE.set_index("node", drop=drop)),
+        "pair_features": feature_table(PAIRS.set_index(["source", "target"], drop=drop)),
+    }
+    replace(cn.Result.ranked(NODES, [0], [1], [1], [1], "delay"), given=given).save(tmp_path / "r.cnb")
+    loaded = cn.load(tmp_path / "r.cnb").given
+    pd.testing.assert_frame_equal(values(read_features(NODES, **loaded)), values(read_features(NODES, PEOPLE, PAIRS)))
 
 
 def test_numbers_match_their_spelling():

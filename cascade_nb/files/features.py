@@ -31,7 +31,7 @@ def label_columns(table: Table, role: str) -> list[int]:
 
 
 def feature_table(source: Any) -> pd.DataFrame:
-    """A table of features as a DataFrame."""
+    """A table of features as a DataFrame, with any labels in its index moved into columns."""
     with naming(source):
         content = open_content(load_bytes(source), Options(header=True), []) if is_file(source) else source
         if isinstance(content, str):
@@ -41,14 +41,16 @@ def feature_table(source: Any) -> pd.DataFrame:
             parsed = {c: None if c in labels else numbers_in(content, c) for c in content.columns}
             cells = {c: content.cells[c].array if numbers is None else numbers for c, numbers in parsed.items()}
             return pd.DataFrame(cells).set_axis([content.name(column) for column in content.columns], axis=1)
-        if isinstance(content, pd.DataFrame):
-            return content
         try:
-            return pd.DataFrame(content)
+            frame = pd.DataFrame(content)
         except (TypeError, ValueError):
             raise InputError(
                 f"Features must be a DataFrame or a table file, not this {type(content).__name__}."
             ) from None
+        if frame.empty:
+            return frame
+        table = from_frame(frame)
+        return table.cells.set_axis(table.names or table.columns, axis=1).reset_index(drop=True)
 
 # %% ../../nbs/files/features.ipynb #4eea225f
 TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
