@@ -135,6 +135,33 @@ def test_errors(people, pairs, message):
         read_features(NODES, people, pairs)
 
 
+@pytest.mark.parametrize(
+    ("bad", "remedy", "mended"),
+    [
+        (b'node,pay\nb,"1,234"\n', "thousands with no mark and decimals with a point", b"node,pay\nb,1.234\n"),
+        (b"node;pay\nb;1.234\n", "thousands with no mark and decimals with a comma", b"node;pay\nb;1,234\n"),
+        (b"node,pay\nb,1\nc,2\nd,3,4\n", "Correct or remove the line", b"node,pay\nb,1.234\n"),
+        (b"\xef\xbb\xbfnode,pay\n\xe9,1\n", "save the file as UTF-8", "node,pay\né,1.234\n".encode()),
+    ],
+)
+def test_a_remedy_for_a_file_needs_no_option(tmp_path, bad, remedy, mended):
+    (path := tmp_path / "t.csv").write_bytes(bad)
+    with pytest.raises(InputError, match=rf"t\.csv.*{remedy}\.$"):
+        feature_table(path)
+    path.write_bytes(mended)
+    assert feature_table(path)["pay"].tolist() == [1.234]
+
+
+def test_nor_does_one_for_a_workbook_or_a_frame(tmp_path):
+    with pd.ExcelWriter(tmp_path / "t.xlsx") as book:
+        for name in "ab":
+            PEOPLE.to_excel(book, sheet_name=name)
+    with pytest.raises(InputError, match=r"in a file of its own\.$"):
+        feature_table(tmp_path / "t.xlsx")
+    with pytest.raises(InputError, match=r"decimals with a point\.$"):
+        read_features(NODES, PEOPLE.assign(age="1,234"))
+
+
 def test_nothing_to_use():
     assert read_features(NODES) is None
     with warnings.catch_warnings():

@@ -369,7 +369,10 @@ def choose_sheet(sheets: dict[str, Sheet], wanted: str | int | None) -> str:
     with_roles = [name for name in with_times if any(map(count_roles, heads[name][:10]))]
     likely = with_roles or with_times or list(heads)
     if len(likely) > 1:
-        raise InputError(f"Several sheets could hold the data: {examples(likely, 10)}. Choose one with --sheet.")
+        raise InputError(
+            f"Several sheets could hold the data: {examples(likely, 10)}. "
+            "Save the right one in a file of its own, or give --sheet."
+        )
     return likely[0]
 
 
@@ -385,7 +388,7 @@ def read_workbook(content: bytes, options: Options, notes: list[str]) -> Table:
     start, has_header = find_start(rows[:100], options.header) if rows else (0, False)
     body = start + has_header
     if body == len(rows):
-        raise InputError(f"The sheet {name!r} is empty below its header. Choose another with --sheet.")
+        raise InputError(f"The sheet {name!r} is empty below its header. Add the data, or give --sheet for another.")
     note_title(rows[:start], notes)
     cells = pd.DataFrame(rows[body:], index=list(sheets[name])[body:], dtype=TEXT)
     return tidy(Table(cells, list(rows[start]) if has_header else None, "Row"), notes)

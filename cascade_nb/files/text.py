@@ -178,7 +178,10 @@ def guess_code_page(content: bytes) -> str:
     best = from_bytes(sample, cp_isolation=CODE_PAGES).best() if unusual else None
     encoding = best.encoding if best else "latin-1" if "\ufffd" in western else "cp1252"
     shown = examples(sample.decode(encoding, errors="replace").split()[:3])
-    warn(f"The text is not UTF-8 and was read as {encoding}, giving {shown}. If that looks wrong, give --encoding.")
+    warn(
+        f"The text is not UTF-8 and was read as {encoding}, giving {shown}. "
+        "If that looks wrong, save it as UTF-8. For the file of times, --encoding also works."
+    )
     return encoding
 
 # %% ../../nbs/files/text.ipynb #3336ea20
@@ -205,7 +208,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"Line {line} is not valid {error.encoding}. Retype it, or give the right --encoding."
+            f"Line {line} is not valid {error.encoding}. Retype it or save the file as UTF-8, or give --encoding."
         ) from error
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

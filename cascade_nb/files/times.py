@@ -87,7 +87,7 @@ def choose_decimal(cells: pd.Series, place: Place, separator: str) -> str:
         first = int(doubtful.argmax())
         raise InputError(
             f"{place(first)}: the mark in {cells.iloc[first]!r} could separate decimals or thousands. "
-            "Say which mark is the decimal one, with --decimal point or --decimal comma."
+            f"Write thousands with no mark and decimals with a {usual}, or give --decimal point or --decimal comma."
         )
     return usual
 
