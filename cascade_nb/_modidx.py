@@ -1238,6 +1238,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'cascade_nb/files/features.py'),
                                            'cascade_nb.files.features.label_columns': ( 'files/features.html#label_columns',
                                                                                         'cascade_nb/files/features.py'),
+                                           'cascade_nb.files.features.looks_measured': ( 'files/features.html#looks_measured',
+                                                                                         'cascade_nb/files/features.py'),
                                            'cascade_nb.files.features.node_part': ( 'files/features.html#node_part',
                                                                                     'cascade_nb/files/features.py'),
                                            'cascade_nb.files.features.pair_part': ( 'files/features.html#pair_part',

@@ -162,6 +162,25 @@ def test_nor_does_one_for_a_workbook_or_a_frame(tmp_path):
         read_features(NODES, PEOPLE.assign(age="1,234"))
 
 
+@pytest.mark.parametrize(
+    "form",
+    ["{}5%", "${}5", "-£1,00{}.50", "{},5 €", "{}0 kg", "{}km", "2020-01-0{}", "{}/1/2020", "{} Jan 2020", "2020-0{}"],
+)
+def test_amounts_and_dates_are_not_silently_categories(form):
+    cells = [form.format(digit) for digit in (1, 1, 2, 2, 3)]
+    with pytest.warns(CascadeWarning, match="'team' looks like amounts or dates.*plain numbers"):
+        assert read_features(NODES, PEOPLE.assign(team=cells)).names[0] == "same team"
+    read_features(NODES, PEOPLE.assign(team=pd.Categorical(cells)))
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    ["A1|A2|B1", "d1|d2|d3", "1A|1B|2A", "team 1|team 2|team 3", "1st|2nd|3rd", "18-24|25-64|65+", "May|June|-"],
+)
+def test_codes_and_bands_are_categories(kinds):
+    assert read_features(NODES, PEOPLE.assign(team=(kinds.split("|") * 2)[:5])).names[0] == "same team"
+
+
 def test_nothing_to_use():
     assert read_features(NODES) is None
     with warnings.catch_warnings():
