@@ -208,6 +208,20 @@ def test_features_from_files(cli):
     assert cli(f"infer events.csv {features} -o pairs.csv")[0] == 2
 
 
+def test_effects_are_printed_beside_the_edges(cli, monkeypatch):
+    effects = pd.DataFrame(
+        {"log_odds": [1.52, 0], "low": [1.2, -0.001], "high": [1.84, 0.001]}, ["same team", "{k\nm}"]
+    )
+    tables = {"effects": effects, "thresholds": pd.DataFrame({"node": ["0"], "threshold": [0.4]})}
+    monkeypatch.setattr(
+        cn, "infer", lambda data, *_, **__: cn.Result.ranked(data.nodes, [0], [1], [1], [1], "joint", tables=tables)
+    )
+    status, out, err = cli("infer events.csv")
+    assert status == 0 and len(out.splitlines()) == 2 and "--report" in err
+    assert {"  'same team': 1.52 (1.2 to 1.84)", r"  '{k\nm}': 0 (-0.001 to 0.001)"} <= set(err.splitlines())
+    assert "same team" not in cli("infer events.csv --quiet")[2]
+
+
 def test_reads_a_pipe():
     rows = "item;user;year\ntea;Zoë;1991\ntea;Bo;1992\n".encode()
     done = subprocess.run([PROGRAM, "inspect", "-", "--json"], input=rows, capture_output=True, check=True)

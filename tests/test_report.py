@@ -178,6 +178,8 @@ def test_every_finding_keeps_labels_as_text_and_fits_a_phone(page, path, fitted)
         f"1. {labels[0]} → {labels[1]}"
     ]
     assert f"Lowest: {labels[0]}" in page.inner_text("main")
+    page.click("#thresholds summary")
+    assert texts("#thresholds td.label") == labels
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.locator("b, img").count() == 0 and not trouble
 
@@ -208,6 +210,16 @@ def test_thousands_of_nodes_stay_small_sortable_and_fit_a_phone(page, path):
     pairs = list(zip(column(page, 2), column(page, 3), strict=True))
     assert pairs and all(disc.text_content() in pair for pair in pairs)
     assert page.locator("#network .faint").count() > 0 and not trouble
+
+
+def test_thresholds_are_listed_lowest_first_up_to_a_limit(path, monkeypatch):
+    monkeypatch.setattr("cascade_nb.views.report.MOST_ROWS", 2)
+    result, data = large_result(n_edges=10)
+    thresholds = pd.DataFrame({"node": ["a", "<b>", "c"], "threshold": [0.9, 0.25, 0.5]})
+    cn.report(replace(result, tables={"thresholds": thresholds}), data, path, checks="none")
+    part = path.read_text(encoding="utf-8").partition('id="thresholds"')[2].partition("</details>")[0]
+    assert re.findall("<td.*?>(.*?)</td>", part) == ["&lt;b&gt;", "25%", "c", "50%"]
+    assert re.search(r"lowest 2 of\s3;", part)
 
 
 def test_templates_escape_labels_and_refuse_a_missing_value():

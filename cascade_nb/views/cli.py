@@ -253,6 +253,11 @@ def infer(arguments: Namespace) -> None:
     say(*result.notes, f"Listing {counted(len(edges), 'edge')}, by the {result.method} method.")
     if result.model is not None and not result.misfits and len(edges):
         say(f"About {(1 - edges.probability).sum():.1f} of them are expected to be false, if the model is right.")
+    if len(result.effects):
+        say("Each unit of a feature adds this much to the log odds of an edge (95% interval):")
+        say(*("  {!r}: {:.3g} ({:.3g} to {:.3g})".format(*row) for row in result.effects.itertuples()))
+    if len(result.thresholds) and not arguments.report:
+        say("Give --report to see each node's threshold.")
     if arguments.save:
         result.save(arguments.save)
     write_edges(edges, arguments.output, nodes=result.nodes)

@@ -257,6 +257,14 @@ is no evidence of an effect.</p>
   </tr>{% endfor %}
 </table></div>{% endif %}
 {% if mechanism %}<h2>How influence works</h2>{{ figures(mechanism) }}{% endif %}
+{% if thresholds | length %}<details id="thresholds"><summary>Each node's threshold</summary>
+<p>A threshold is the share of a node's providers, by weight, that must be active to bring its response halfway up.
+{% if thresholds | length > most_rows %}These are the lowest {{ most_rows | number }} of
+{{ thresholds | length | number }}; <code>result.thresholds</code> has them all.{% endif %}</p>
+<div class="scroll"><table><tr><th class="label">Node</th><th>Threshold</th></tr>
+{% for row in thresholds.head(most_rows).itertuples() -%}
+<tr><td class="label">{{ row.node | string }}</td><td>{{ row.threshold | percent }}</td></tr>
+{% endfor %}</table></div></details>{% endif %}
 """
 
 # %% ../../nbs/views/report.ipynb #234dd337
@@ -549,6 +557,7 @@ def report(
         "checks": checks,
         "n_edges": count,
         "most": MOST_LISTED,
+        "most_rows": MOST_ROWS,
         "cut": _cut_in_words(result, count, top, min_probability, fdr),
         "errors": result.expected_errors(count)
         if result.method in CALIBRATED and count and not found.misfits
@@ -561,6 +570,7 @@ def report(
         "raster": _raster_figure(data) if data.repeats else None,
         "correlograms": _correlogram_figures(result, data, count) if data.repeats else [],
         "mechanism": mechanism if count else [],
+        "thresholds": result.thresholds.dropna().sort_values("threshold", kind="stable"),
         "resemblance": _resemblance_figures(found.model_check, data) if found.model_check else [],
         "growth": [] if found.data_needed is None else _growth_figures(found.data_needed, unit),
         "table": table_data(result, _with_readable_delays(edges if found.stability is None else found.stability, data)),
