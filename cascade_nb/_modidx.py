@@ -222,6 +222,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                        'cascade_nb.core.prior.paths_of_two': ('core/prior.html#paths_of_two', 'cascade_nb/core/prior.py'),
                                        'cascade_nb.core.prior.pick': ('core/prior.html#pick', 'cascade_nb/core/prior.py'),
                                        'cascade_nb.core.prior.places_of': ('core/prior.html#places_of', 'cascade_nb/core/prior.py'),
+                                       'cascade_nb.core.prior.profile_end': ('core/prior.html#profile_end', 'cascade_nb/core/prior.py'),
                                        'cascade_nb.core.prior.relevance': ('core/prior.html#relevance', 'cascade_nb/core/prior.py'),
                                        'cascade_nb.core.prior.reverse_edges': ('core/prior.html#reverse_edges', 'cascade_nb/core/prior.py'),
                                        'cascade_nb.core.prior.reverse_factors': ( 'core/prior.html#reverse_factors',

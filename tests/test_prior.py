@@ -124,6 +124,27 @@ def test_intervals_cover_and_useless_features_do_no_harm():
     assert np.mean(covered) > 0.88 and np.mean(covered, axis=0).min() >= 0.8 and np.mean(harm) < 0.005
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_feature_that_separates_the_edges_is_clearly_an_effect(sign):
+    n, rng = 30, np.random.default_rng(0)
+    team = np.arange(n) % 3
+    links = ((team[:, None] == team) == (sign > 0)) & (rng.random((n, n)) < 0.4)
+    source, target, evidence, _ = noisy(links, rng, clarity=5)
+    features = read_features(pd.RangeIndex(n), pd.DataFrame({"node": range(n), "team": pd.Categorical(team)}))
+    effect = learned(source, target, n, evidence, rounds=3, features=features).effects().loc["same team"]
+    assert effect["low"] < effect["log_odds"] < effect["high"] and (sign * effect).min() > 3
+
+
+def test_a_rare_feature_is_no_effect_just_because_it_has_no_edge():
+    n, rng = 30, np.random.default_rng(0)
+    links = rng.random((n, n)) < 0.1
+    links[:2, :2] = False
+    source, target, evidence, _ = noisy(links, rng, clarity=5)
+    features = read_features(pd.RangeIndex(n), None, pd.DataFrame({"source": [0, 1], "target": [1, 0]}))
+    effect = learned(source, target, n, evidence, rounds=3, features=features).effects().loc["listed"]
+    assert effect["low"] < 0 < effect["high"]
+
+
 def test_a_rare_feature_in_a_large_network_is_recovered():
     n, rng = 20_000, np.random.default_rng(0)
     source = np.repeat(np.arange(n), 3)

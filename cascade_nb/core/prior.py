@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = ['Ints', 'Reals', 'LONGEST_STEP', 'SHORTEST_STEP', 'LEVEL_VARIANCE', 'LEFT_OUT', 'SHAPES', 'CERTAIN', 'RECIPROCITIES',
            'CLEAR_GAIN', 'FAINTEST_LINK', 'MOST_NEIGHBOURS', 'FEW_SHARED', 'OUT', 'IN', 'SHARED', 'FIRST_DEGREE',
-           'STORED', 'ROWS', 'MOST_ROWS', 'STEPS', 'GIVE', 'CYCLE_DOUBT', 'EFFECT_ROWS', 'VAGUE', 'LAG', 'pair_keys',
-           'find_keys', 'pick', 'chunks', 'totals', 'codes', 'chance_of', 'search_rows', 'look_up', 'match_reverses',
-           'places_of', 'mirror', 'reverse_edges', 'softplus', 'Regression', 'bounded_step', 'fit_slopes', 'no_bounds',
-           'relevance', 'add_surprises', 'Degrees', 'reverse_factors', 'reverse_message', 'fit_reciprocity',
-           'count_shared', 'Neighbours', 'count_paths', 'paths_of_two', 'Features', 'Scaling', 'Rows', 'take_partners',
-           'Candidates', 'draw_candidates', 'draw_others', 'PriorState', 'PriorTerms', 'PriorOdds', 'PriorFit',
-           'PriorSlopes', 'robust_fit', 'EdgePrior']
+           'STORED', 'ROWS', 'MOST_ROWS', 'STEPS', 'GIVE', 'CYCLE_DOUBT', 'EFFECT_ROWS', 'VAGUE', 'WIDE', 'HALVINGS',
+           'LAG', 'pair_keys', 'find_keys', 'pick', 'chunks', 'totals', 'codes', 'chance_of', 'search_rows', 'look_up',
+           'match_reverses', 'places_of', 'mirror', 'reverse_edges', 'softplus', 'Regression', 'bounded_step',
+           'fit_slopes', 'no_bounds', 'relevance', 'add_surprises', 'Degrees', 'reverse_factors', 'reverse_message',
+           'fit_reciprocity', 'count_shared', 'Neighbours', 'count_paths', 'paths_of_two', 'Features', 'Scaling',
+           'Rows', 'take_partners', 'Candidates', 'draw_candidates', 'draw_others', 'PriorState', 'PriorTerms',
+           'PriorOdds', 'PriorFit', 'PriorSlopes', 'profile_end', 'robust_fit', 'EdgePrior']
 
 # %% ../../nbs/core/prior.ipynb #24843540
 from dataclasses import dataclass
@@ -690,10 +690,26 @@ class PriorSlopes(PriorFit):
 # %% ../../nbs/core/prior.ipynb #56545ccb
 EFFECT_ROWS = 200_000  # It is fitted once, so it can afford a sample that adds little to the error.
 VAGUE = 100.0  # a prior variance that only keeps the slopes finite
+WIDE = 2.0  # in log odds; over a longer reach the log likelihood is no parabola
+HALVINGS = 8
 
 
-def robust_fit(data: Regression, rows: Rows, n_nodes: int) -> tuple[Floats, Floats]:
-    """The slopes, and the half-widths of 95% intervals that let pairs with a node in common depend on each other."""
+def profile_end(data: Regression, slopes: Floats, term: int, reach: float, drop: float) -> float:
+    """Where the log posterior has fallen by `drop`, as one slope moves toward `reach` and the others are refitted."""
+    variance, bounds, inside = np.full(len(slopes), VAGUE), no_bounds(len(slopes)), slopes
+    floor, halvings = data.height(slopes, variance) - drop, 0
+    while halvings < HALVINGS:
+        bounds[:, term] = inside[term] + reach
+        tried = fit_slopes(data, inside, variance, bounds, steps=50)[0]
+        is_inside = data.height(tried, variance) > floor
+        inside = tried if is_inside else inside
+        if halvings or not is_inside:
+            reach, halvings = reach / 2, halvings + 1
+    return float(inside[term] + reach)
+
+
+def robust_fit(data: Regression, rows: Rows, n_nodes: int, terms: range) -> Floats:
+    """These terms' slopes, and the ends of 95% intervals that let pairs with a node in common depend on each other."""
     n_terms = len(data.columns)
     slopes, covariance = fit_slopes(data, np.zeros(n_terms), np.full(n_terms, VAGUE), no_bounds(n_terms), steps=50)
     scores = data.columns * data.derivatives(slopes)[0]
@@ -702,7 +718,12 @@ def robust_fit(data: Regression, rows: Rows, n_nodes: int) -> tuple[Floats, Floa
     by_node = np.array([totals(ends[0], score, n_nodes) + totals(ends[1], score, n_nodes) for score in scores])
     by_pair = np.array([totals(pair, score, 0) for score in scores])  # each was counted at both of its ends
     robust = covariance @ (by_node @ by_node.T - by_pair @ by_pair.T) @ covariance
-    return slopes, stdtrit(n_nodes - 1, 0.975) * np.sqrt(np.maximum(robust.diagonal(), covariance.diagonal()))
+    error = stdtrit(n_nodes - 1, 0.975) * np.sqrt(np.maximum(robust.diagonal(), covariance.diagonal()))
+    found, drop = np.c_[slopes, slopes - error, slopes + error], error**2 / covariance.diagonal() / 2
+    for term in terms:
+        if error[term] > WIDE:
+            found[term, 1:] = [profile_end(data, slopes, term, way * error[term], drop[term]) for way in (-1, 1)]
+    return np.asarray(found[terms])
 
 # %% ../../nbs/core/prior.ipynb #79c0077e
 LAG = 1.5  # small changes in the evidence, which may be noise or a swing, are halved; none lags by more nats than this
@@ -758,8 +779,7 @@ class EdgePrior(PriorSlopes):
             rows = self.draw(EFFECT_ROWS)
             columns = [np.ones(len(rows.weight)), *self.known(rows.source, rows.target)]
             data = self.regression(rows, np.array(columns), pick(self.alone, rows.place, self.level + self.slopes[0]))
-            slopes, error = robust_fit(data, rows, self.pairs.n_nodes)
-            found = np.c_[slopes, slopes - error, slopes + error][1 : 1 + len(names)] / self.scaling.unit[:, None]
+            found = robust_fit(data, rows, self.pairs.n_nodes, range(1, 1 + len(names))) / self.scaling.unit[:, None]
         return pd.DataFrame(found, pd.Index(names, name="feature", dtype=str), ["log_odds", "low", "high"])
 
     def note(self) -> str:
