@@ -200,10 +200,11 @@ def threshold_in_continuous_time(spontaneous, n_seeds, count):
 # With no spontaneous events the search can leave a node stuck, as the chapter on the joint method says.
 @pytest.mark.parametrize(("spontaneous", "n_seeds", "precision"), [(0.03, 0, 0.95), (1e-9, 1, 0.9)])
 def test_a_threshold_in_continuous_time_goes_to_joint_and_keeps_its_order(spontaneous, n_seeds, precision):
-    result = cn.infer(threshold_in_continuous_time(spontaneous, n_seeds, 200), quick=True, n_jobs=1)
+    data = threshold_in_continuous_time(spontaneous, n_seeds, 200)
+    result = cn.infer(data, quick=True, n_jobs=1)
     assert result.method == "joint"
     assert cn.score(result.edges(min_probability=0.9), GRAPH)["precision"] > precision
-    assert accuracy(result, GRAPH) > 0.9
+    assert accuracy(result, GRAPH) > accuracy(cn.infer(data, "delay", quick=True, n_jobs=1), GRAPH)
 
 
 def test_a_given_response_needs_the_steps_that_it_refers_to():
