@@ -1241,6 +1241,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                         'cascade_nb/files/features.py'),
                                            'cascade_nb.files.features.looks_measured': ( 'files/features.html#looks_measured',
                                                                                          'cascade_nb/files/features.py'),
+                                           'cascade_nb.files.features.near_twins': ( 'files/features.html#near_twins',
+                                                                                     'cascade_nb/files/features.py'),
                                            'cascade_nb.files.features.node_part': ( 'files/features.html#node_part',
                                                                                     'cascade_nb/files/features.py'),
                                            'cascade_nb.files.features.pair_part': ( 'files/features.html#pair_part',

@@ -173,6 +173,12 @@ def test_amounts_and_dates_are_not_silently_categories(form):
     read_features(NODES, PEOPLE.assign(team=pd.Categorical(cells)))
 
 
+@pytest.mark.parametrize("twin", ["Red", "red.", "ｒｅｄ"])
+def test_categories_that_are_spelled_almost_alike_are_named(twin):
+    with pytest.warns(CascadeWarning, match=f"'team', 'red'.*'{twin}' count as different"):
+        read_features(NODES, PEOPLE.assign(team=["red", "red", twin, "A+", "A-"]))
+
+
 @pytest.mark.parametrize(
     "kinds",
     ["A1|A2|B1", "d1|d2|d3", "1A|1B|2A", "team 1|team 2|team 3", "1st|2nd|3rd", "18-24|25-64|65+", "May|June|-"],

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['TRUTH', 'BLANKS', 'BAND', 'TRIED_PAIRS', 'LEAST_NEW', 'MOST_FEATURES', 'label_columns', 'without_options',
-           'feature_table', 'column_values', 'pair_values', 'find_ends', 'distinct_rows', 'looks_measured', 'node_part',
-           'pair_part', 'informative', 'read_features']
+           'feature_table', 'column_values', 'pair_values', 'find_ends', 'distinct_rows', 'looks_measured',
+           'near_twins', 'node_part', 'pair_part', 'informative', 'read_features']
 
 # %% ../../nbs/files/features.ipynb #bc4d9c28
 import re
@@ -160,6 +160,13 @@ def looks_measured(cells: pd.Series) -> bool:
     return 2 * sum(looks_like_time(text) and not re.fullmatch(BAND, text) for text in bare) > len(bare)
 
 
+def near_twins(cells: pd.Series) -> list[str]:
+    """The distinct texts that differ from another only in case, letter width, spaces or full stops."""
+    texts = pd.Series(cells.unique()).map(str).str.strip().drop_duplicates()
+    plain = texts.str.normalize("NFKC").str.casefold().str.replace(r"\s|\.(?!\d)", "", regex=True)
+    return list(texts[plain.duplicated(keep=False)])
+
+
 def node_part(table: Table, nodes: pd.Index) -> tuple[list[str], Floats, Floats]:
     """The features' names, and each node's categories and numbers."""
     table, (node,) = find_ends(table, ["node"], nodes, "node_features")
@@ -181,6 +188,11 @@ def node_part(table: Table, nodes: pd.Index) -> tuple[list[str], Floats, Floats]
                 f"node_features: {table.title(column)} looks like amounts or dates ({examples(cells.unique())}), but "
                 "is read as categories. Write plain numbers, such as 45 or a year. "
                 "If they are categories, put a letter before each."
+            )
+        if kind and (twins := near_twins(cells)):
+            warn(
+                f"node_features: in {table.title(column)}, {examples(twins)} count as different categories. "
+                "If they are the same, spell them alike."
             )
     names = [f"same {title}" for title in titles[is_category]]
     names += [f"{part} {title}" for title in titles[~is_category] for part in ("sender", "receiver", "gap in")]
