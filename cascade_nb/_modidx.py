@@ -1251,6 +1251,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'cascade_nb/files/features.py'),
                                            'cascade_nb.files.features.read_features': ( 'files/features.html#read_features',
                                                                                         'cascade_nb/files/features.py'),
+                                           'cascade_nb.files.features.warn_of_odd_categories': ( 'files/features.html#warn_of_odd_categories',
+                                                                                                 'cascade_nb/files/features.py'),
                                            'cascade_nb.files.features.without_options': ( 'files/features.html#without_options',
                                                                                           'cascade_nb/files/features.py')},
             'cascade_nb.files.long_tables': { 'cascade_nb.files.long_tables.Events': ( 'files/long_tables.html#events',

@@ -202,7 +202,7 @@ def test_features_from_files(cli):
     pairs = [(i, j, abs(i - j)) for i in club for j in club if i != j]
     pd.DataFrame(pairs, columns=["source", "target", "gap"]).to_csv("pairs.csv", index=False)
     features = "--node-features nodes.csv --pair-features pairs.csv"
-    assert cli(f"infer events.csv {features} --method joint --quick --save whole.cnb")[0] == 0
+    assert cli(f"infer events.csv {features} --quick --save whole.cnb")[0] == 0
     effects = " ".join(cn.load("whole.cnb").effects.index)
     assert "side" in effects and "gap" in effects
     assert cli(f"infer events.csv {features} -o pairs.csv")[0] == 2

@@ -205,6 +205,8 @@ def test_a_threshold_in_continuous_time_goes_to_joint_and_keeps_its_order(sponta
     assert result.method == "joint"
     assert cn.score(result.edges(min_probability=0.9), GRAPH)["precision"] > precision
     assert accuracy(result, GRAPH) > accuracy(cn.infer(data, "delay", quick=True, n_jobs=1), GRAPH)
+    if not n_seeds:  # Cascades that sweep the network test every edge.
+        assert accuracy(result, GRAPH) > 0.9
 
 
 def test_a_given_response_needs_the_steps_that_it_refers_to():

@@ -691,7 +691,7 @@ class PriorSlopes(PriorFit):
 EFFECT_ROWS = 200_000  # It is fitted once, so it can afford a sample that adds little to the error.
 VAGUE = 100.0  # a prior variance that only keeps the slopes finite
 WIDE = 2.0  # in log odds; over a longer reach the log likelihood is no parabola
-HALVINGS = 8
+HALVINGS = 8  # They place an end to within 1/256 of the symmetric half-width.
 
 
 def profile_end(data: Regression, slopes: Floats, term: int, reach: float, drop: float) -> float:

@@ -300,7 +300,8 @@ def remarks(fit: Fit, linked: bool, unsettled: pd.DataFrame, step: str) -> list[
         )
     if absent := fit.dynamics.absent:
         notes.append(f"A node sits out about {100 * absent:.2g}% of the cascades, or its event goes unrecorded.")
-        notes += ["Unrecorded events alone can make nodes and weights look unequal."] * (linked and fit.rule.spread > 0)
+        if linked and fit.rule.spread:
+            notes.append("Unrecorded events alone can make nodes and weights look unequal.")
     if len(unsettled) and not fit.flat:
         notes.append(
             f"The search did not settle for {counted(len(unsettled), 'node')} ({examples(unsettled.node)}), "
