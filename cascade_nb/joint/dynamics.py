@@ -25,6 +25,7 @@ from cascade_nb.joint.likelihood import (
     at_risk,
     cut_into_spells,
     history,
+    on_grid,
 )
 
 # %% ../../nbs/joint/dynamics.ipynb #97eb917f
@@ -141,24 +142,16 @@ def add_up(
     """Add the waits and activations under each set to `out`, in proportion to the set's chance."""
     for k in range(len(sets.target)):
         target, own = sets.target[k], slice(sets.offsets[k], sets.offsets[k + 1])
-        stop, fired, arriving = at_risk(spells, target, sets.members[own], sets.weights[own])
+        stop, fired, pressure, waits = at_risk(spells, target, sets.members[own], sets.weights[own])
         for c in range(len(stop)):
-            share, pressure, point, expected = sets.chance[k], 0.0, 0, 0.0
+            share, point, expected = sets.chance[k], 0, 0.0
             if absent and not fired[c]:
                 for s in range(spells.first[c], stop[c]):
-                    pressure += arriving[s]
-                    expected += (
-                        node_pace[target] * pace[s] * spells.length[s] * rate[min(int(pressure * GRID + 0.5), GRID)]
-                    )
+                    expected += node_pace[target] * pace[s] * waits[s] * rate[on_grid(pressure[s])]
                 stayed = (1 - absent) * np.exp(-min(expected, 50.0))
-                share, pressure = share * stayed / (stayed + absent), 0.0
-            expected = 0.0
+                share, expected = share * stayed / (stayed + absent), 0.0
             for s in range(spells.first[c], stop[c]):
-                pressure += arriving[s]
-                point = min(int(pressure * GRID + 0.5), GRID)
-                waited = (
-                    share * node_pace[target] * pace[s] * (spells.length[s] - (fired[c] if s == stop[c] - 1 else 0))
-                )
+                point, waited = on_grid(pressure[s]), share * node_pace[target] * pace[s] * waits[s]
                 out.by_pressure[point, 1] += waited
                 out.by_spell[s, 1] += waited * rate[point]
                 expected += waited * rate[point]

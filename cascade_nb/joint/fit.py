@@ -4,8 +4,8 @@
 __all__ = ['FULL', 'QUICK', 'STEADY', 'NOISY', 'HOPE', 'PRICES', 'NETWORK_PRICE', 'AMPLE', 'PILOT_EVENTS', 'PILOT_TARGETS',
            'WARM_UP', 'UNSETTLED', 'HEDGE', 'FEW_UNSETTLED', 'OVERTIME', 'MANY_NODES', 'LEAST_WORK', 'MISCOUNTED',
            'PACE_WORDS', 'RULE_WORDS', 'Effort', 'settle', 'under', 'choose_rule', 'learn_model', 'pilot_cascades',
-           'warm_up', 'search_everyone', 'check_room', 'allowed_pairs', 'size_terms', 'step_model', 'as_table',
-           'halfway', 'threshold_table', 'edge_weights', 'remarks', 'summarise', 'likeliest_edges', 'joint']
+           'warm_up', 'search_everyone', 'check_room', 'distinct_pairs', 'size_terms', 'step_model', 'as_table',
+           'threshold_table', 'edge_weights', 'remarks', 'summarise', 'joint']
 
 # %% ../../nbs/joint/fit.ipynb #ed72ee94
 from dataclasses import replace
@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 from scipy.special import expit, gammaln, xlog1py, xlogy
 
 from ..core.cascades import Cascades, Codes, Floats
@@ -84,10 +83,10 @@ def under(fit: Fit, rule: Rule) -> Fit:
     for node, belief in fit.beliefs.items():
         if rule.spread:
             beliefs[node] = belief._replace(units=rule.unit * belief.units, own=rule.unit * belief.own)
-        elif belief.means[1].max(initial=0) < 0.5:
+        elif belief.chances[0, 1].max(initial=0) < 0.5:
             beliefs[node] = belief._replace(units=0 * belief.units, draws=(NOBODY,))
         else:
-            even = [Providers(each, np.ones(len(each)) / rule.reach(np.ones_like(each), 0)) for each, _ in belief.draws]
+            even = [Providers(each, np.ones(len(each)) / rule.reach(len(each), 0)) for each, _ in belief.draws]
             beliefs[node] = belief._replace(draws=tuple(even))
     other = replace(fit, rule=rule, beliefs=beliefs)
     return replace(other, dynamics=refit_response(fit.timeline, fit.dynamics, other.last_sets(beliefs)))
@@ -192,10 +191,8 @@ def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tu
             if len(rounds) % (2 + 2 * doubling) == 0:
                 learn()
         for node, whole in fit.beliefs.items():
-            half = rounds[len(rounds) // 2 - 1][node]
-            apart[node] = (
-                2 * np.abs(totals(half.nodes, half.means[1], n) - totals(whole.nodes, whole.means[1], n)).max()
-            )
+            both = (totals(b.nodes, b.chances[0, 1], n) for b in (rounds[len(rounds) // 2 - 1][node], whole))
+            apart[node] = 2 * np.abs(np.subtract(*both)).max()
         dear = 2 * len(rounds) * n * len(fit.timeline.spells.node) > OVERTIME
         if dear or (apart > UNSETTLED).sum() <= FEW_UNSETTLED * len(fit.beliefs):
             break
@@ -213,13 +210,10 @@ def check_room(data: Cascades, kept: int, threads: int) -> None:
     require_memory(needed, "The joint method", "Use fewer cascades, a smaller keep (--keep), or the delay method.")
 
 
-def allowed_pairs(candidates: Codes | None, n_nodes: int) -> sparse.csr_array | None:
-    """The candidates as a matrix with a row for each target."""
-    if candidates is None:
-        return None
-    source, target = np.asarray(candidates, np.int64).reshape(-1, 2).T
-    pairs = np.unique((target * n_nodes + source)[source != target])
-    return sparse.csr_array((np.ones(len(pairs)), np.divmod(pairs, n_nodes)), shape=(n_nodes, n_nodes))
+def distinct_pairs(candidates: Codes | None, n_nodes: int) -> tuple[Ints, Ints]:
+    """The targets and sources of the candidates, without repeats and self-edges."""
+    source, target = np.asarray(() if candidates is None else candidates, np.int64).reshape(-1, 2).T
+    return np.divmod(np.unique((target * n_nodes + source)[source != target]), n_nodes)
 
 
 MISCOUNTED = 0.01  # the share of nodes for which given in-degrees may be wrong
@@ -239,13 +233,15 @@ def size_terms(in_degrees: Ints | None, n_nodes: int) -> Floats:
     return np.append(np.logaddexp(ratio, np.log(MISCOUNTED)), -np.inf)
 
 # %% ../../nbs/joint/fit.ipynb #606e1ced
-def step_model(fit: Fit, pilot: Timeline, sets: Sets, edges: tuple[Ints, Ints], step: float) -> StepModel:
-    """The model with these sets and edges, its dynamics refitted to the pilot's cascades."""
+def step_model(fit: Fit, pilot: Timeline, sets: Sets, n_edges: int | None, step: float) -> StepModel:
+    """The model with these sets and the result's default edges, its dynamics refitted to the pilot's cascades."""
     dynamics = fit.dynamics.with_paces("cascade", np.ones(len(pilot.spells.first) - 1))
     last = fit.last_sets(range(len(fit.odds.sending)))
     chance, paces, absent = fit_dynamics(pilot, dynamics, last, learn_f=fit.learn_f)
     clock = pilot.ages, paces["age"].pace, pilot.periods, paces["period"].pace
-    source, target = (ends.astype(np.int32) for ends in edges)
+    source, target, score, _ = fit.shortlisted()
+    chosen = score >= 0 if n_edges is None else rank_order(source, target, score, fit.problem.seed)[:n_edges]
+    source, target = source[chosen].astype(np.int32), target[chosen].astype(np.int32)
     speeds = paces["node"].pace, paces["cascade"].shape
     return StepModel(source, target, *sets[:4], chance, *speeds, *clock, sets.weights, absent, step)
 
@@ -257,25 +253,20 @@ def as_table(chance: Floats) -> Tabulated:
     return Tabulated(FRACTIONS[knots], chance[knots])
 
 
-def halfway(chance: Floats) -> float:
-    """The pressure at which f has done half of its rising."""
-    return float(FRACTIONS[np.argmax(chance >= (chance[0] + chance[-1]) / 2)])
-
-
 def threshold_table(sets: Sets, chance: Floats, nodes: pd.Index) -> pd.DataFrame:
     """For each node that probably has providers, the share of their weight at which f has done half of its rising."""
-    total = totals(np.arange(len(sets.target)).repeat(np.diff(sets.offsets)), sets.weights, len(sets.target))
-    linked = totals(sets.target, sets.chance * (total > 0), len(nodes))
-    pressure = totals(sets.target, sets.chance * total, len(nodes))[linked > 0.5] / linked[linked > 0.5]
-    return pd.DataFrame({"node": nodes[linked > 0.5], "threshold": np.minimum(halfway(chance) / pressure, 1)})
+    halfway = FRACTIONS[np.argmax(chance >= (chance[0] + chance[-1]) / 2)]
+    total = sets.matrix(len(nodes)).sum(axis=1)
+    pressure, linked = sets.mean(total), sets.mean(total > 0)
+    kept = linked > 0.5
+    return pd.DataFrame({"node": nodes[kept], "threshold": np.minimum(halfway * linked[kept] / pressure[kept], 1)})
 
 
 def edge_weights(sets: Sets, source: Ints, target: Ints, n_nodes: int) -> Floats:
     """Each pair's share of its target's total weight, if it is an edge; an equal share if it was never drawn."""
-    owner, shape = np.arange(len(sets.target)).repeat(np.diff(sets.offsets)), (n_nodes, n_nodes)
-    share, pairs = sets.weights / totals(owner, sets.weights, 0)[owner], (sets.members, sets.target[owner])
-    drawn, summed = (sparse.csr_array((sets.chance[owner] * each, pairs), shape)[source, target] for each in (1, share))
-    equal = 1 / (1 + totals(pairs[1], sets.chance[owner], n_nodes)[target])
+    weights, equal = sets.matrix(n_nodes), 1 / (1 + sets.mean(np.diff(sets.offsets))[target])
+    shares = weights / (weights.sum(axis=1)[:, None] + TINY)
+    drawn, summed = (sets.mean(each).tocsr()[target, source] for each in (weights > 0, shares))
     return np.asarray(np.divide(summed, drawn, out=equal, where=drawn > 0))
 
 # %% ../../nbs/joint/fit.ipynb #8f98e46b
@@ -324,7 +315,7 @@ def summarise(
     tables |= {"effects": prior.effects()} if prior.features else {}
     linked = len(model.source) > 0 and not fit.flat
     notes = remarks(fit, linked, tables["unsettled"], data.clock.show_span(model.step) if model.step else "")
-    expected = sum(belief.means[1].sum() for belief in fit.beliefs.values()) if n_edges is None else n_edges
+    expected = expit(fit.shortlisted()[2]).sum() if n_edges is None else n_edges
     return Result.ranked(
         nodes,
         source,
@@ -341,18 +332,6 @@ def summarise(
         notes=(*notes, *filter(None, [prior.note() if linked else ""])),
         seed=fit.problem.seed,
     )
-
-
-def likeliest_edges(fit: Fit, n_edges: int | None) -> tuple[Ints, Ints]:
-    """The sources and targets of the result's default edges, whatever `keep` is."""
-    beliefs = [Belief(), *fit.beliefs.values()]
-    source, (out, inside, *_) = np.concatenate([b.nodes for b in beliefs]), np.hstack([b.means for b in beliefs])
-    target = np.repeat([0, *fit.beliefs], [len(b.nodes) for b in beliefs])
-    score = np.log(inside + TINY) - np.log(out + TINY)
-    chosen = (
-        np.flatnonzero(score >= 0) if n_edges is None else rank_order(source, target, score, fit.problem.seed)[:n_edges]
-    )
-    return source[chosen], target[chosen]
 
 # %% ../../nbs/joint/fit.ipynb #08f33df6
 def joint(
@@ -379,14 +358,14 @@ def joint(
     n, workers, rng, effort = data.n_nodes, workers or Workers(), np.random.default_rng(seed), QUICK if quick else FULL
     steps, kept = in_steps(data, width := step_width(data)), max(pairs_to_keep(n, keep), 1)
     check_room(steps, kept, workers.n_jobs)
-    allowed, sample = allowed_pairs(candidates, n), pilot_cascades(steps, rng)
-    targets = rng.permutation(np.arange(n * (n > 1)) if allowed is None else np.unique(allowed.nonzero()[0])).tolist()
+    (target, source), closed, sample = distinct_pairs(candidates, n), candidates is not None, pilot_cascades(steps, rng)
+    targets = rng.permutation(np.unique(target) if closed else np.arange(n * (n > 1))).tolist()
     known = n_edges if in_degrees is None else round(in_degrees.mean() * len(targets))
-    source, target = (NONE, NONE) if allowed is None else allowed.nonzero()[::-1]
-    prior = EdgePrior(source, target, n, closed=allowed is not None, n_edges=known, features=features, seed=seed)
+    prior = EdgePrior(source, target, n, closed=closed, n_edges=known, features=features, seed=seed)
     pilot = lay_out(sample, *time_bins(steps))
     density = None if known is None else known / max(prior.pairs.n_possible, 1)
     dynamics = even_paces(pilot, np.full(GRID + 1, 0.1) if response is None else response(FRACTIONS))
+    allowed = prior.pairs.places if closed else None
     problem, work = Problem(pilot.spells, allowed, size_terms(in_degrees, n), prune, seed), effort.work
     wanted = PILOT_EVENTS * n / max(sample.n_events, 1) / (1 + quick)
     some = dict.fromkeys(targets[: int(np.clip(wanted, effort.targets, PILOT_TARGETS))], Belief())
@@ -401,6 +380,6 @@ def joint(
         sets, apart = search_everyone(fit, prior, effort, kept)
         if features and not prior.rounds:
             fit.learn_prior(prior)
-    model = step_model(fit, pilot, sets, likeliest_edges(fit, n_edges), width)
+    model = step_model(fit, pilot, sets, n_edges, width)
     result = summarise(data, fit, prior, model, apart, n_edges)
     return result if response is None else replace(result, response=response)

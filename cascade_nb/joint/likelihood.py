@@ -2,14 +2,17 @@
 
 # %% auto #0
 __all__ = ['Ints', 'NONE', 'SHARE', 'COUNT', 'THRESHOLDS', 'WEIGHTS', 'GRID', 'FRACTIONS', 'NOBODY', 'Rule', 'Spells',
-           'cut_into_spells', 'at_risk', 'as_rate', 'Providers', 'Sets', 'pack', 'history', 'log_chance']
+           'cut_into_spells', 'at_risk', 'on_grid', 'as_rate', 'Providers', 'Sets', 'pack', 'history', 'log_chance',
+           'presence']
 
 # %% ../../nbs/joint/likelihood.ipynb #b625b555
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.special import expit, logit
 
 from ..core.cascades import Cascades, Floats
 from ..core.workers import kernel
@@ -32,9 +35,9 @@ class Rule(NamedTuple):
         """The units of a middling provider."""
         return self.units[len(self.units) // 2]
 
-    def reach(self, units: Ints, own: float) -> float:
-        """The units that make a pressure of 1."""
-        return own if self.spread else self.fixed or max(float(units.sum()), 1.0)
+    def reach(self, total: int, own: float) -> float:
+        """The units that make a pressure of 1, for a node whose providers have this many in all."""
+        return own if self.spread else self.fixed or max(total, 1)
 
 
 SHARE = Rule("share")
@@ -76,13 +79,13 @@ def cut_into_spells(data: Cascades, ages: Ints = NONE, periods: Ints = NONE) -> 
 
 # %% ../../nbs/joint/likelihood.ipynb #daf39f55
 @kernel
-def at_risk(spells: Spells, target: int, sources: Ints, weights: Floats) -> tuple[Ints, Ints, Floats]:
+def at_risk(spells: Spells, target: int, sources: Ints, weights: Floats) -> tuple[Ints, Ints, Floats, Floats]:
     """For each cascade, the spell before which the target's wait ends, and 1 if it ends by activating.
 
-    Also, for each spell, the weight of the `sources` that become active as it opens.
+    Also, for each spell until then, the weight of the active `sources` and the steps waited through.
     """
-    count = len(spells.first) - 1
-    stop, fired, arriving = np.empty(count, np.int64), np.empty(count, np.int64), np.zeros(len(spells.begin))
+    count, pressure, waits = len(spells.first) - 1, np.zeros(len(spells.begin)), np.zeros(len(spells.begin))
+    stop, fired = np.empty(count, np.int64), np.empty(count, np.int64)
     for c in range(count):
         stop[c], fired[c] = spells.first[c + 1] - 1, 0
     for event in range(spells.by_node[target], spells.by_node[target + 1]):
@@ -91,12 +94,24 @@ def at_risk(spells: Spells, target: int, sources: Ints, weights: Floats) -> tupl
         stop[c], fired[c] = spell, spell > spells.first[c]
     for i in range(len(sources)):
         for event in range(spells.by_node[sources[i]], spells.by_node[sources[i] + 1]):
-            arriving[spells.opened[np.uint64(event)]] += weights[i]
-    return stop, fired, arriving
+            pressure[spells.opened[np.uint64(event)]] += weights[i]
+    for c in range(count):
+        active = 0.0
+        for s in range(np.uint64(spells.first[c]), np.uint64(stop[c])):
+            active += pressure[s]
+            pressure[s], waits[s] = active, spells.length[s]
+        waits[stop[c] - 1] -= fired[c]
+    return stop, fired, pressure, waits
 
 # %% ../../nbs/joint/likelihood.ipynb #c9a177f3
 GRID = 5040  # every share m/k with k up to 10 is a point of this grid
 FRACTIONS = np.arange(GRID + 1) / GRID
+
+
+@kernel(inline="always")
+def on_grid(pressure: float) -> int:
+    """The nearest point of the grid."""
+    return min(int(pressure * GRID + 0.5), GRID)
 
 
 def as_rate(chance: Floats) -> Floats:
@@ -119,6 +134,14 @@ class Sets(NamedTuple):
     offsets: Ints  # set s holds members[offsets[s]:offsets[s + 1]]
     members: Ints
     weights: Floats
+
+    def matrix(self, n_nodes: int) -> sparse.csr_array:
+        """The weights, with a row for each set."""
+        return sparse.csr_array((self.weights, self.members, self.offsets), (len(self.target), n_nodes), copy=True)
+
+    def mean(self, values: Any) -> Any:
+        """Each target's average over its sets, of values with a row for each set."""
+        return sparse.csr_array((self.chance, (self.target, np.arange(len(self.target))))) @ values
 
 
 def pack(draws: Mapping[int, Sequence[Providers]]) -> Sets:
@@ -145,16 +168,14 @@ def history(spells: Spells, sets: Sets, first: int, last: int, rate: Floats, pac
     out = np.zeros((3, last - first, len(spells.first) - 1))
     for k in range(first, last):
         own = slice(sets.offsets[k], sets.offsets[k + 1])
-        stop, fired, arriving = at_risk(spells, sets.target[k], sets.members[own], sets.weights[own])
+        stop, fired, pressure, waits = at_risk(spells, sets.target[k], sets.members[own], sets.weights[own])
         for c in range(len(stop)):
-            pressure, now, waited = 0.0, rate[0], 0.0
+            now = waited = 0.0
             for s in range(spells.first[c], stop[c]):
-                pressure += arriving[s]
-                now = rate[min(int(pressure * GRID + 0.5), GRID)]
-                waited += now * pace[s] * (spells.length[s] - (fired[c] if s == stop[c] - 1 else 0))
-            out[0, k - first, c] = waited
-            if fired[c]:
-                out[1, k - first, c], out[2, k - first, c] = now * pace[stop[c] - 1], now
+                now = rate[on_grid(pressure[s])]
+                waited += now * pace[s] * waits[s]
+            out[0, k - first, c], out[2, k - first, c] = waited, fired[c] * now
+            out[1, k - first, c] = fired[c] * now * pace[stop[c] - 1]
     return out
 
 
@@ -165,3 +186,8 @@ def log_chance(waited: Floats, firing: Floats, absent: float = 0.0) -> Floats:
         logs = np.where(firing > 0, logs + np.log1p(-absent), np.log(absent + (1 - absent) * np.exp(-waited)))
         logs[(firing == 0) & (waited == 0)] = 0
     return np.asarray(logs)
+
+
+def presence(waited: Floats, absent: float) -> Floats:
+    """The chance that a node which has waited through this much rate is not sitting the cascade out."""
+    return np.asarray(expit(-waited - logit(absent)))

@@ -3,8 +3,8 @@
 # %% auto #0
 __all__ = ['PACE_STEP', 'PACE_CLASSES', 'WORTH_KEEPING', 'FIRST_SIZES', 'STUCK', 'SURE', 'TINY', 'ENTRIES', 'LONGEST', 'SPARE',
            'MOVES', 'DRAWS', 'TASKS', 'BLOCK', 'FLAT', 'NEXT_TO_NONE', 'Odds', 'even_odds', 'Problem', 'Round',
-           'Belief', 'screen', 'pace_class', 'Target', 'replacing_weakest', 'second_screen', 'shortlist', 'first_set',
-           'untrapped', 'starting_state', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
+           'Belief', 'screen', 'pace_class', 'Target', 'second_screen', 'shortlist', 'first_set', 'untrapped',
+           'starting_state', 'log_odds', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
 
 # %% ../../nbs/joint/rounds.ipynb #cd0689c7
 from collections.abc import Iterable
@@ -23,7 +23,6 @@ from ..core.result import best_of_block
 from ..core.workers import Workers, blocks, kernel
 from .dynamics import Dynamics, Timeline, fit_dynamics, histories, tally
 from cascade_nb.joint.likelihood import (
-    GRID,
     NOBODY,
     NONE,
     Ints,
@@ -35,7 +34,9 @@ from cascade_nb.joint.likelihood import (
     at_risk,
     history,
     log_chance,
+    on_grid,
     pack,
+    presence,
 )
 from .search import LOTS, Prior, Rows, gather_rows, make_tables, peel, walk
 
@@ -86,7 +87,8 @@ class Belief(NamedTuple):
     nodes: Ints = NONE  # the shortlist
     units: Ints = np.zeros((1, 0), np.int64)  # [rung, node]
     own: Floats = np.ones(1)  # each rung's own reach
-    means: Floats = np.zeros((5, 0))  # running means: the chances of out and in, the log Bayes factor, rung 1's chances
+    chances: Floats = np.zeros((2, 2, 0))  # running means: [rung 0 or 1, out or in, node]
+    evidence: Floats = np.zeros(0)  # the running mean of the log Bayes factor
     draws: tuple[Providers, ...] = (NOBODY,)
     silence: float = 1.0  # the mean Bayes factor of the nodes that are not on the shortlist
     calm: int = 0  # for how many rounds there has been no doubt
@@ -95,11 +97,11 @@ class Belief(NamedTuple):
     @property
     def doubt(self) -> float:
         """The expected number of wrong calls."""
-        return float(self.means[:2].min(axis=0).sum())
+        return float(self.chances[0].min(axis=0).sum())
 
     def hedged(self, share: float) -> "Belief":
         """With this share of the chances taken from rung 1."""
-        return self._replace(means=np.vstack([(1 - share) * self.means[:2] + share * self.means[3:], self.means[2:]]))
+        return self._replace(chances=(1 - share) * self.chances + share * self.chances[1])
 
 # %% ../../nbs/joint/rounds.ipynb #02a179d0
 @kernel
@@ -114,22 +116,16 @@ def screen(
     present: Floats,
 ) -> Floats:
     """How log L changes if each node of the network joins `providers` with this weight."""
-    stop, fired, arriving = at_risk(spells, target, providers.members, providers.weights)
+    stop, fired, pressure, waits = at_risk(spells, target, providers.members, providers.weights)
     gain = np.zeros(len(spells.by_node) - 1)
     for c in range(len(stop)):
-        pressure = lift = 0.0
-        for s in range(spells.first[c], stop[c]):
-            pressure += arriving[s]
+        lift, fires = 0.0, fired[c]
         for s in range(stop[c] - 1, spells.first[c] - 1, -1):
-            idle, active = min(int(pressure * GRID + 0.5), GRID), min(int((pressure + weight) * GRID + 0.5), GRID)
-            fires = fired[c] if s == stop[c] - 1 else 0
-            waited = present[c] * pace[s] * (spells.length[s] - fires)
-            lift += waited * (table[0, active] - table[0, idle]) + fires * (
-                table[kinds[s], active] - table[kinds[s], idle]
-            )
+            idle, active = on_grid(pressure[s]), on_grid(pressure[s] + weight)
+            waiting, firing = table[0, active] - table[0, idle], table[kinds[s], active] - table[kinds[s], idle]
+            lift, fires = lift + (present[c] * pace[s] * waits[s] * waiting + fires * firing), 0
             for event in range(spells.opening[s], spells.opening[s + 1]):
                 gain[spells.node[np.uint64(event)]] += lift
-            pressure -= arriving[s]
     return gain
 
 # %% ../../nbs/joint/rounds.ipynb #32bf3634
@@ -153,7 +149,7 @@ class Target:
         present = np.ones(len(self.spells.first) - 1)
         if absent := plan.dynamics.absent:
             waited, firing = self.history(before.draws[-1])
-            present = np.where(firing > 0, 1, expit(-waited - logit(absent)))
+            present = np.where(firing > 0, 1, presence(waited, absent))
         self.clock, row = (self.pace, kinds, present), slice(*listed.indptr[node : node + 2])
         self.prior = plan.odds.sending + plan.odds.receiving[node]
         self.prior[listed.indices[row]] = listed.data[row]
@@ -177,6 +173,11 @@ class Target:
         """log L of one set."""
         return float(log_chance(*self.history(providers), self.plan.dynamics.absent).sum())
 
+    def room_for(self, unit: int, units: Ints, own: float) -> tuple[Providers, float]:
+        """The providers with these units once a newcomer has brought `unit` more, and the newcomer's weight."""
+        members, reach = np.flatnonzero(units), self.plan.rule.reach(units.sum() + unit, own)
+        return Providers(members, units[members] / reach), unit / reach
+
     def joining(self, providers: Providers, weight: float, rung: int = 0) -> Floats:
         """Every other node's log odds of joining `providers`."""
         gain = screen(self.spells, self.node, providers, weight, self.plan.tables[rung], *self.clock)
@@ -187,30 +188,21 @@ class Target:
 WORTH_KEEPING = 0.05  # The best newcomer ranks with a node that had this chance, the second with half of it, and so on.
 
 
-def replacing_weakest(target: Target, units: Ints, own: float) -> Floats:
-    """Every node's log odds of taking the place of this set's most doubtful member."""
-    members, reach = np.flatnonzero(units), target.plan.rule.reach(units, own)
-    weakest = members[np.argmax(totals(target.before.nodes, target.before.means[0], len(units))[members])]
-    rest = members[members != weakest]
-    return target.joining(Providers(rest, units[rest] / reach), units[weakest] / reach)
-
-
 def second_screen(target: Target, units: Ints, own: Floats) -> Floats:
-    """By turns, the screen without the weakest member and that of the most blurred rung's set."""
-    rule, before, hot = target.plan.rule, target.before, np.flatnonzero(units[-1])
-    if units[0].any() and len(before.nodes) and (before.calm or target.plan.number % 2):
-        return replacing_weakest(target, units[0], own[0])
-    reach = rule.reach(np.append(units[-1, hot], rule.unit), own[-1] * (len(hot) + 1) / max(len(hot), 1))
-    return target.joining(Providers(hot, units[-1, hot] / reach), rule.unit / reach, -1)
+    """By turns, the screen without the most doubtful member and that of the most blurred rung's set."""
+    before, rest, k = target.before, units[0].copy(), np.count_nonzero(units[-1])
+    if rest.any() and len(before.nodes) and (before.calm or target.plan.number % 2):
+        weakest = np.argmax(np.where(rest, totals(before.nodes, before.chances[0, 0], len(rest)), -1))
+        rest[weakest] = 0
+        return target.joining(*target.room_for(units[0, weakest], rest, own[0]))
+    return target.joining(*target.room_for(target.plan.rule.unit, units[-1], own[-1] * (k + 1) / max(k, 1)), -1)
 
 
 def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints, Floats]:
     """The members, the nodes that have done well, and the best newcomers; also every node's chance by one screen."""
-    rule, merit = target.plan.rule, np.zeros(len(target.prior))
-    merit[target.before.nodes], members = target.before.means[1], np.flatnonzero(units[0])
-    reach = rule.reach(np.append(units[0], rule.unit), own[0])
-    held, diluted = (Providers(members, units[0, members] / each) for each in (rule.reach(units[0], own[0]), reach))
-    screens = [target.joining(diluted, rule.unit / reach), second_screen(target, units, own)]
+    merit = totals(target.before.nodes, target.before.chances[0, 1], len(target.prior))
+    (held, _), (diluted, weight) = (target.room_for(unit, units[0], own[0]) for unit in (0, target.plan.rule.unit))
+    screens = [target.joining(diluted, weight), second_screen(target, units, own)]
     for odds in screens:
         best = np.argpartition(-odds, size)[:size]
         best = best[np.argsort(-odds[best])]
@@ -224,19 +216,12 @@ FIRST_SIZES = (4, 16, 64)  # from the least in which no one member is decisive, 
 STUCK = 5.0  # in nats: a set that fits this much worse than a part of itself is no draw from the posterior
 
 
-def first_set(target: Target) -> tuple[Ints, float] | None:
-    """The best few nodes of a screen, and their reach. None if the empty set has been drawn, and still wins."""
-    rule, least = target.plan.rule, FIRST_SIZES[0]
-    odds = target.joining(NOBODY, 1 / rule.reach(np.ones(least, np.int64), least), -1)
-    ranking = np.argsort(-odds)[: np.isfinite(odds).sum()]
-    sets = [ranking[:size] for size in FIRST_SIZES]
-    reaches = [rule.reach(np.full(len(each), rule.unit), rule.unit * len(each)) for each in sets]
-    logs = [
-        target.log_likelihood(Providers(each, np.full(len(each), rule.unit) / reach)) + target.prior[each].sum()
-        for each, reach in zip(sets, reaches, strict=True)
-    ]
-    beaten = len(target.before.nodes) and max(logs) <= target.log_likelihood(NOBODY)
-    return None if beaten else (sets[np.argmax(logs)], reaches[np.argmax(logs)])
+def first_set(target: Target) -> Ints | None:
+    """Units for the best few nodes of a screen. None if the empty set has been drawn, and still wins."""
+    odds = target.joining(NOBODY, 1 / target.plan.rule.reach(FIRST_SIZES[0], FIRST_SIZES[0]), -1)
+    sets = target.plan.rule.unit * np.greater.outer(FIRST_SIZES, np.argsort(-odds).argsort()) * np.isfinite(odds)
+    logs = [target.log_likelihood(target.room_for(0, row, row.sum())[0]) + target.prior[row > 0].sum() for row in sets]
+    return None if len(target.before.nodes) and max(logs) <= target.log_likelihood(NOBODY) else sets[np.argmax(logs)]
 
 
 def untrapped(target: Target, units: Ints, own: Floats) -> tuple[Ints, float]:
@@ -261,9 +246,8 @@ def starting_state(target: Target) -> tuple[Ints, Floats]:
     units[:, before.nodes] = before.units[rungs]
     if units[0].any():
         units[0], own[0] = untrapped(target, units, own)
-    elif fresh := first_set(target):
-        units[:], own[:] = 0, fresh[1]
-        units[:, fresh[0]] = target.plan.rule.unit
+    elif (fresh := first_set(target)) is not None:
+        units[:], own[:] = fresh, fresh.sum()
     return units, own
 
 # %% ../../nbs/joint/rounds.ipynb #23cc99c6
@@ -271,23 +255,26 @@ SURE = 0.05  # expected wrong calls
 TINY = 1e-300  # keeps the logarithm of a chance finite
 
 
+def log_odds(chances: Floats) -> Floats:
+    """The log odds from the chances of out and in, which keeps the precision of both."""
+    return np.asarray(np.log(chances[1] + TINY) - np.log(chances[0] + TINY))
+
+
 def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, seed: int) -> Belief:
     """Merge a round's chances, and those by the screen for nodes off the shortlist, into the running means."""
     before, plan, nodes, possible = target.before, target.plan, found.nodes, target.prior > -np.inf
     outside = np.minimum(outside, np.sort(chances[0, 1])[len(nodes) // 2])
-    means = np.array([1 - outside, outside, outside, 1 - outside, outside])
-    means[:2, nodes], means[3:, nodes] = chances[0], chances[-1]
-    log_odds = np.log(means[1] + TINY) - np.log(means[0] + TINY)
-    means[2] = (log_odds - np.where(possible, target.prior, 0)).clip(-CERTAIN, CERTAIN)
-    past = np.array([1 - outside, outside, means[2], 1 - outside, outside])
-    past[:, before.nodes] = before.means
+    means, past = np.tile([1 - outside, outside], (2, 2, 1, 1))
+    means[..., nodes], past[..., before.nodes] = chances, before.chances
+    evidence = (log_odds(means[0]) - np.where(possible, target.prior, 0)).clip(-CERTAIN, CERTAIN)
+    evidence[before.nodes] = plan.weight * evidence[before.nodes] + (1 - plan.weight) * before.evidence
     means = plan.weight * means + (1 - plan.weight) * past
     if plan.keep:
-        score = np.where(possible, np.log(means[1] + TINY) - np.log(means[0] + TINY), -np.inf)
+        score = np.where(possible, log_odds(means[0]), -np.inf)
         found = found._replace(ranked=best_of_block(score[None], [target.node], plan.keep, seed))
     possible[nodes] = False
     silence = outside[possible].sum() / (expit(target.prior[possible]).sum() + TINY)
-    found = found._replace(means=means[:, nodes], silence=silence)
+    found = found._replace(chances=means[..., nodes], evidence=evidence[nodes], silence=silence)
     agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
     return found._replace(calm=(before.calm + 1) * (found.doubt < SURE and agreed))
 
@@ -369,13 +356,18 @@ class Search:
         """The last draw for each of these nodes; the empty set for one that is not searched."""
         return pack({node: self.beliefs.get(node, Belief()).draws[-1:] for node in nodes})
 
+    def shortlisted(self) -> tuple[NDArray[Any], ...]:
+        """The source, the target, the log odds and the evidence of every pair on a shortlist."""
+        beliefs = {-1: Belief()} | self.beliefs
+        rows = [(b.nodes, np.full(len(b.nodes), j), log_odds(b.chances[0]), b.evidence) for j, b in beliefs.items()]
+        return tuple(map(np.concatenate, zip(*rows, strict=True)))
+
     def score(self) -> float:
         """An estimate of the log likelihood of each cascade had it been left out, summed; for the average target."""
         sets = self.sets()
         logs = log_chance(*histories(self.timeline, self.dynamics, sets, 0, len(sets.target)), self.dynamics.absent)
-        average = sparse.csr_array((sets.chance, (sets.target, np.arange(len(logs)))))
-        mean, price = average @ logs, sum(paces.price for paces in self.dynamics.paces.values())
-        variance = (average @ logs**2 - mean**2) * DRAWS / (DRAWS - 1)
+        mean, price = sets.mean(logs), sum(paces.price for paces in self.dynamics.paces.values())
+        variance = (sets.mean(logs**2) - mean**2) * DRAWS / (DRAWS - 1)
         return float(np.sum(mean - variance / 2) - price) / len(self.beliefs)
 
 # %% ../../nbs/joint/rounds.ipynb #1dd62fd1
@@ -410,14 +402,12 @@ class Fit(Search):
 
     def learn_prior(self, prior: EdgePrior) -> None:
         """Give the shared prior the evidence on the shortlisted pairs, and take its odds for the next round."""
-        n, beliefs = len(self.odds.sending), self.beliefs.values()
-        source = np.concatenate([belief.nodes for belief in beliefs])
-        target = np.repeat(list(self.beliefs), [len(belief.nodes) for belief in beliefs])
-        silence = np.mean([belief.silence for belief in beliefs]) + TINY
+        n, (source, target, _, found) = len(self.odds.sending), self.shortlisted()
+        silence = np.mean([belief.silence for belief in self.beliefs.values()]) + TINY
         if self.problem.allowed is None:
             prior.relist(source, target)
         evidence, pairs = np.full(len(prior.alone), np.log(silence)), prior.pairs
-        evidence[pairs.find(source, target)] = np.concatenate([belief.means[2] for belief in beliefs])
+        evidence[pairs.find(source, target)] = found
         prior.learn(evidence, np.full(n, silence))
         self.mutual = prior.reciprocity if prior.rounds == 1 else self.mutual
         prior.reciprocity = max(prior.reciprocity, self.mutual)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..core.cascades import Floats, Singles
 from ..core.workers import kernel
-from .likelihood import GRID, Ints, Spells, as_rate, at_risk
+from .likelihood import GRID, Ints, Spells, as_rate, at_risk, on_grid
 
 # %% ../../nbs/joint/search.ipynb #6d2b7d1e
 class Rows(NamedTuple):
@@ -32,22 +32,22 @@ def gather_rows(spells: Spells, target: int, candidates: Ints, pace: Floats, kin
 
     Each spell has a `pace` and a kind of activation. Waits count as far as the target is `present` in the cascade.
     """
-    stop, fired, arriving = at_risk(spells, target, candidates, np.zeros(len(candidates)) + 1)
+    stop, fired, active, waits = at_risk(spells, target, candidates, np.zeros(len(candidates)) + 1)
     n = 1  # The first rows, one of each kind, pool all that precedes every candidate.
     for s in range(len(kinds)):
         n = max(n, kinds[s] + 1)
-    size = n + len(stop) + len(arriving)
+    size = n + len(stop) + len(waits)
     kind, last, row_of = np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.zeros(size, np.uint32)
     weight, carry, room = np.zeros(size), np.zeros(size), 1
     for row in range(n):
         kind[row] = row
     for c in range(len(stop)):
-        row, top = 0, n
+        row, top, before = 0, n, 0.0
         for s in range(spells.first[c], stop[c]):
-            if arriving[s]:
-                row, n, room = n, n + 1, room + int(arriving[s])
+            if active[s] > before:
+                row, n, room, before = n, n + 1, room + int(active[s] - before), active[s]
             row_of[s] = row
-            weight[row] += present[c] * pace[s] * (spells.length[s] - (fired[c] if s == stop[c] - 1 else 0))
+            weight[row] += present[c] * pace[s] * waits[s]
         if fired[c]:
             if row == 0:
                 row = kinds[stop[c] - 1]
@@ -94,8 +94,7 @@ def scan(
     """
     levels = np.empty((total + 1, len(table), 3))  # for each number of active units: ℓ as it is, diluted, and the lift
     for m in range(total + 1):
-        now, idle = min(int(GRID * m / reach[0] + 0.5), GRID), min(int(GRID * m / reach[1] + 0.5), GRID)
-        active = min(int(GRID * (m + units) / reach[1] + 0.5), GRID)
+        now, idle, active = on_grid(m / reach[0]), on_grid(m / reach[1]), on_grid((m + units) / reach[1])
         for k in range(len(table)):
             levels[m, k, 0], levels[m, k, 1] = table[k, now], table[k, idle]
             levels[m, k, 2] = table[k, active] - table[k, idle]

@@ -9,13 +9,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 from scipy.special import softmax
 
 from ..core.cascades import Cascades, Floats
 from ..core.errors import InputError
 from ..core.timing import least_gap
-from .likelihood import GRID, Ints, Sets, as_rate, cut_into_spells, history, log_chance
+from .likelihood import GRID, Ints, Sets, as_rate, cut_into_spells, history, log_chance, presence
 
 # %% ../../nbs/joint/step_model.ipynb #a4fe480a
 STEPS_IN_SPREAD = 32  # With a quarter as many, thresholds in continuous time get confident false edges.
@@ -124,10 +123,8 @@ def _by_speed(model: StepParameters, data: Cascades) -> Floats:
 # %% ../../nbs/joint/step_model.ipynb #6fc3ad22
 def _rates(model: StepParameters, chosen: Ints) -> Callable[[NDArray[np.bool_]], Floats]:
     """A function from rows of active nodes to the rate of each set's target at the usual pace, or 0 if it is active."""
-    sets, target, rate = model.sets, model.set_target[chosen], as_rate(model.chance)
-    links = sparse.csr_array((sets.weights, sets.members, sets.offsets), (len(sets.target), len(model.node_pace)))[
-        chosen
-    ]
+    links, target = model.sets.matrix(len(model.node_pace))[chosen], model.set_target[chosen]
+    rate = as_rate(model.chance)
 
     def rates_given(active: NDArray[np.bool_]) -> Floats:
         point = np.minimum((links @ active.T).T * GRID + 0.5, GRID).astype(np.int64)
@@ -179,8 +176,7 @@ def _next_chance(model: StepParameters, data: Cascades) -> Floats:
     chance = -np.expm1(-np.outer(rates * model._clock_pace(data.start, int(data.window[0])), speeds))
     if model.absent:
         waited = np.concatenate([waited[:, 0] for _, waited, _, _ in _histories(model, data)])
-        stayed = (1 - model.absent) * np.exp(-np.outer(waited, speeds))
-        chance *= stayed / (stayed + model.absent)
+        chance *= presence(np.outer(waited, speeds), model.absent)
     return np.asarray(np.bincount(model.set_target, (of_set * chance) @ of_speed), float)
 
 
@@ -214,9 +210,8 @@ class StepModel(StepParameters):
         cascade, node, time = (np.concatenate(part) for part in zip(*parts, strict=True))
         if self.step:
             begin = (time - 1) * self.step
-            time = (begin + (1 - rng.random(len(time))) * np.minimum(self.step, like.window[cascade] - begin)) * (
-                time > 0
-            )
+            width = np.minimum(self.step, like.window[cascade] - begin)
+            time = np.where(time > 0, begin + (1 - rng.random(len(time))) * width, 0)
         order = np.lexsort((node, time, cascade))
         offsets = np.searchsorted(cascade[order], np.arange(like.n_cascades + 1))
         return replace(like, offsets=offsets, node=node[order].astype(np.int32), time=time[order], notes=())
@@ -237,17 +232,10 @@ class StepModel(StepParameters):
 
     def drawn(self, rng: np.random.Generator) -> "StepModel":
         """The model on one network, drawn from the provider sets."""
-        sets, chosen = self.sets, draw_sets(self, rng)
-        sizes = np.diff(sets.offsets)
-        kept, nodes = np.isin(np.arange(len(sizes)), chosen).repeat(sizes), np.arange(len(chosen))
-        source, target = sets.members[kept].astype(np.int32), nodes.repeat(sizes[chosen]).astype(np.int32)
+        nodes = np.arange(len(self.node_pace))
+        links = self.sets.matrix(len(nodes))[draw_sets(self, rng)]
+        target, source = np.array(links.nonzero(), np.int32)
+        sets = {"set_target": nodes, "set_weight": np.ones(len(nodes)), "set_offsets": links.indptr.astype(np.int64)}
         return replace(
-            self,
-            source=source,
-            target=target,
-            set_target=nodes,
-            set_weight=np.ones(len(nodes)),
-            set_offsets=np.r_[0, np.cumsum(sizes[chosen])],
-            set_members=sets.members[kept],
-            member_weight=sets.weights[kept],
+            self, source=source, target=target, set_members=source.astype(np.int64), member_weight=links.data, **sets
         )
