@@ -53,7 +53,7 @@ class Effort(NamedTuple):
     overtime: int  # how often their number may be doubled
 
 
-FULL, QUICK = Effort(5e6, 50, 8, 6, 6, 4), Effort(5e5, 25, 4, 1, 2, 0)
+FULL, QUICK = Effort(5e6, 50, 8, 6, 6, 5), Effort(5e5, 25, 4, 1, 2, 0)
 STEADY = 0.1  # in nats a target: a gain in a round that is not worth another
 NOISY = 0.5  # in wrong calls a target: with more doubt than this, the score's noise hides such gains
 HOPE = 4  # A rival is dropped if this many rounds like its last would leave it behind.
@@ -158,7 +158,7 @@ def warm_up(fit: Fit, steps: Cascades) -> None:
 UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
 HEDGE = 0.5  # the most that rung 1 counts for, since it samples a blurred model
 FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
-OVERTIME = 5e8  # Rounds times nodes times events may not pass this by overtime: a few minutes of one core.
+OVERTIME = 1e9  # Rounds times nodes times events may not pass this by overtime: about five minutes of one core.
 MANY_NODES = 400  # Beyond this the work for each target shrinks with their number, at next to no loss,
 LEAST_WORK = 0.2  # down to this share, so that no network is too large to be searched at all.
 
