@@ -187,6 +187,15 @@ def test_codes_and_bands_are_categories(kinds):
     assert read_features(NODES, PEOPLE.assign(team=(kinds.split("|") * 2)[:5])).names[0] == "same team"
 
 
+@pytest.mark.parametrize("forms", [["USD {}"], ["{} kg", "{} lb"], ["about {}"]])
+def test_texts_that_few_nodes_share_are_not_silently_categories(forms):
+    nodes = pd.RangeIndex(12)
+    sizes = [forms[amount % len(forms)].format(amount) for amount in (40, 40, *range(41, 51))]
+    with pytest.warns(CascadeWarning, match="'size' is read as categories, and 10 of 12 nodes are alone"):
+        assert read_features(nodes, pd.DataFrame({"node": nodes, "size": sizes})).names == ("same size",)
+    read_features(nodes, pd.DataFrame({"node": nodes, "team": [f"team {node // 2}" for node in nodes]}))
+
+
 def test_nothing_to_use():
     assert read_features(NODES) is None
     with warnings.catch_warnings():
