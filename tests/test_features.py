@@ -193,7 +193,14 @@ def test_texts_that_few_nodes_share_are_not_silently_categories(forms):
     sizes = [forms[amount % len(forms)].format(amount) for amount in (40, 40, *range(41, 51))]
     with pytest.warns(CascadeWarning, match="'size' is read as categories, and 10 of 12 nodes are alone"):
         assert read_features(nodes, pd.DataFrame({"node": nodes, "size": sizes})).names == ("same size",)
-    read_features(nodes, pd.DataFrame({"node": nodes, "team": [f"team {node // 2}" for node in nodes]}))
+    read_features(nodes, pd.DataFrame({"node": nodes, "size": pd.Categorical(sizes)}))
+
+
+def test_only_the_nodes_of_the_data_count_as_alone():
+    teams = [f"t{node // 2}{' ' * (node % 2)}" for node in range(12)] + [f"u{node}" for node in range(30)]
+    with pytest.warns(CascadeWarning) as caught:
+        read_features(pd.RangeIndex(12), pd.DataFrame({"node": range(42), "team": teams}))
+    assert ["skipped" in str(warning.message) for warning in caught] == [True]
 
 
 def test_nothing_to_use():

@@ -171,17 +171,18 @@ def near_twins(cells: pd.Series) -> list[str]:
 
 
 def warn_of_odd_categories(title: str, cells: pd.Series) -> None:
-    """Warn where the categories in these cells are probably not the ones that were meant."""
-    if cells.dtype != "category" and looks_measured(cells):
+    """Warn where the categories in these cells, one for each node, are probably not the ones that were meant."""
+    is_text, lone = cells.dtype != "category", cells.astype(str).str.strip().drop_duplicates(keep=False)
+    if is_text and looks_measured(cells):
         warn(
             f"node_features: {title} looks like amounts or dates ({examples(cells.unique())}), but "
             "is read as categories. Write plain numbers, such as 45 or a year. "
             "If they are categories, put a letter before each."
         )
-    elif len(cells) >= FEW_NODES and 2 * len(lone := cells.drop_duplicates(keep=False)) > len(cells):
+    elif is_text and len(cells) >= FEW_NODES and 2 * len(lone) > len(cells):
         warn(
             f"node_features: {title} is read as categories, and {len(lone):,} of {len(cells):,} nodes are alone in "
-            f"theirs ({examples(lone)}). If these are amounts, write plain numbers in one unit."
+            f"theirs ({examples(lone)}). Write amounts as plain numbers in one unit, or merge rare categories."
         )
     if twins := near_twins(cells):
         warn(
@@ -206,7 +207,7 @@ def node_part(table: Table, nodes: pd.Index) -> tuple[list[str], Floats, Floats]
             warn(f"node_features: {title!r} is missing for {examples(nodes[node[rows[blank]]])}.")
     for column, codes, kind in zip(table.columns, columns, kinds, strict=True):
         if kind:
-            warn_of_odd_categories(table.title(column), table.cells[column][~np.isnan(codes)])
+            warn_of_odd_categories(table.title(column), table.cells[column].iloc[np.sort(rows[~np.isnan(codes[rows])])])
     names = [f"same {title}" for title in titles[is_category]]
     names += [f"{part} {title}" for title in titles[~is_category] for part in ("sender", "receiver", "gap in")]
     return names, values[:, is_category], values[:, ~is_category]
