@@ -8,6 +8,7 @@ __all__ = ['FULL', 'QUICK', 'STEADY', 'NOISY', 'HOPE', 'PRICES', 'NETWORK_PRICE'
            'threshold_table', 'edge_weights', 'remarks', 'summarise', 'joint']
 
 # %% ../../nbs/joint/fit.ipynb #ed72ee94
+from collections import deque
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -158,7 +159,9 @@ def warm_up(fit: Fit, steps: Cascades) -> None:
 UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
 HEDGE = 0.5  # the most that rung 1 counts for, since it samples a blurred model
 FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
-OVERTIME = 1e9  # Rounds times nodes times events may not pass this by overtime: about five minutes of one core.
+OVERTIME = (
+    1e9  # Rounds times nodes times events may not pass this by overtime, since large data makes every round dear.
+)
 MANY_NODES = 400  # Beyond this the work for each target shrinks with their number, at next to no loss,
 LEAST_WORK = 0.2  # down to this share, so that no network is too large to be searched at all.
 
@@ -182,24 +185,27 @@ def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tu
     for number in range(effort.learning):
         fit.search(0.5 if number else 1.0, rest=2 if number else np.inf)
         learn()
-    rounds: list[dict[int, Belief]] = []
-    fit.work, apart = work, np.zeros(n)
+    recent: deque[dict[int, Belief]] = deque(maxlen=effort.counted)
+    fit.work, apart, done = work, np.zeros(n), 0
     for doubling in range(1 + effort.overtime):
-        while len(rounds) < effort.counted * 2**doubling:
-            fit.search(1 / (len(rounds) + 1), rest=2)
-            rounds.append(fit.beliefs)
-            if len(rounds) % (2 + 2 * doubling) == 0:
+        while done < (goal := effort.counted * 2**doubling):
+            if done == goal // 2:
+                halfway = fit.beliefs
+            done += 1
+            fit.search(1 / done, rest=2)
+            recent.append(fit.beliefs)
+            if done % (2 + 2 * doubling) == 0:
                 learn()
-        for node, whole in fit.beliefs.items():
-            both = (totals(b.nodes, b.chances[0, 1], n) for b in (rounds[len(rounds) // 2 - 1][node], whole))
-            apart[node] = 2 * np.abs(np.subtract(*both)).max()
-        dear = 2 * len(rounds) * n * len(fit.timeline.spells.node) > OVERTIME
+        for node in fit.beliefs:
+            half, whole = (totals(each.nodes, each.chances[0, 1], n) for each in (halfway[node], fit.beliefs[node]))
+            apart[node] = 2 * np.abs(half - whole).max()
+        dear = 2 * done * n * len(fit.timeline.spells.node) > OVERTIME
         if dear or (apart > UNSETTLED).sum() <= FEW_UNSETTLED * len(fit.beliefs):
             break
     fit.beliefs = {node: belief.hedged(min(apart[node], HEDGE)) for node, belief in fit.beliefs.items()}
-    fit.search(1 / (len(rounds) + 1), keep)
-    rounds = [*rounds[1 - effort.counted :], fit.beliefs]
-    draws = {node: [each for beliefs in rounds for each in beliefs[node].draws[1::2]] for node in fit.beliefs}
+    fit.search(1 / (done + 1), keep)
+    recent.append(fit.beliefs)
+    draws = {node: [each for beliefs in recent for each in beliefs[node].draws[1::2]] for node in fit.beliefs}
     return pack({node: draws.get(node, [NOBODY]) for node in range(n)}), apart
 
 # %% ../../nbs/joint/fit.ipynb #35d3410c
@@ -315,7 +321,7 @@ def summarise(
     tables |= {"effects": prior.effects()} if prior.features else {}
     linked = len(model.source) > 0 and not fit.flat
     notes = remarks(fit, linked, tables["unsettled"], data.clock.show_span(model.step) if model.step else "")
-    expected = expit(fit.shortlisted()[2]).sum() if n_edges is None else n_edges
+    expected = sum(belief.chances[0, 1].sum() for belief in fit.beliefs.values()) if n_edges is None else n_edges
     return Result.ranked(
         nodes,
         source,

@@ -59,7 +59,7 @@ class Problem(NamedTuple):
     """What stays the same from round to round, and goes to each worker once."""
 
     spells: Spells
-    allowed: sparse.csr_array | None  # [target, source]: the candidates, if they are limited
+    allowed: sparse.csr_array | None  # [target, source]: its stored entries, even of 0, are the only candidates
     sizes: Floats  # what each size adds to the log prior of a set; 0 unless the in-degrees are known
     prune: bool
     seed: int
@@ -219,7 +219,8 @@ STUCK = 5.0  # in nats: a set that fits this much worse than a part of itself is
 def first_set(target: Target) -> Ints | None:
     """Units for the best few nodes of a screen. None if the empty set has been drawn, and still wins."""
     odds = target.joining(NOBODY, 1 / target.plan.rule.reach(FIRST_SIZES[0], FIRST_SIZES[0]), -1)
-    sets = target.plan.rule.unit * np.greater.outer(FIRST_SIZES, np.argsort(-odds).argsort()) * np.isfinite(odds)
+    rank = np.where(np.isfinite(odds), np.argsort(-odds).argsort(), np.inf)
+    sets = [target.plan.rule.unit * (rank < size) for size in FIRST_SIZES]
     logs = [target.log_likelihood(target.room_for(0, row, row.sum())[0]) + target.prior[row > 0].sum() for row in sets]
     return None if len(target.before.nodes) and max(logs) <= target.log_likelihood(NOBODY) else sets[np.argmax(logs)]
 
