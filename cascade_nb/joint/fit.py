@@ -18,7 +18,7 @@ from scipy.special import expit, gammaln, xlog1py, xlogy
 
 from ..core.cascades import Cascades, Codes, Floats
 from ..core.errors import counted, examples
-from ..core.prior import FIRST_DEGREE, EdgePrior, Features, totals
+from ..core.prior import FIRST_DEGREE, EdgePrior, Features, pair_keys, totals
 from ..core.response import Response, Tabulated
 from ..core.result import Result, pairs_to_keep, rank_order
 from ..core.workers import Workers, require_memory
@@ -159,9 +159,7 @@ def warm_up(fit: Fit, steps: Cascades) -> None:
 UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
 HEDGE = 0.5  # the most that rung 1 counts for, since it samples a blurred model
 FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
-OVERTIME = (
-    1e9  # Rounds times nodes times events may not pass this by overtime, since large data makes every round dear.
-)
+OVERTIME = 1e9  # Overtime may not take rounds times nodes times events past this: large data makes a round dear.
 MANY_NODES = 400  # Beyond this the work for each target shrinks with their number, at next to no loss,
 LEAST_WORK = 0.2  # down to this share, so that no network is too large to be searched at all.
 
@@ -219,7 +217,7 @@ def check_room(data: Cascades, kept: int, threads: int) -> None:
 def distinct_pairs(candidates: Codes | None, n_nodes: int) -> tuple[Ints, Ints]:
     """The targets and sources of the candidates, without repeats and self-edges."""
     source, target = np.asarray(() if candidates is None else candidates, np.int64).reshape(-1, 2).T
-    return np.divmod(np.unique((target * n_nodes + source)[source != target]), n_nodes)
+    return np.divmod(np.unique(pair_keys(target, source, n_nodes)[source != target]), n_nodes)
 
 
 MISCOUNTED = 0.01  # the share of nodes for which given in-degrees may be wrong
@@ -364,7 +362,8 @@ def joint(
     n, workers, rng, effort = data.n_nodes, workers or Workers(), np.random.default_rng(seed), QUICK if quick else FULL
     steps, kept = in_steps(data, width := step_width(data)), max(pairs_to_keep(n, keep), 1)
     check_room(steps, kept, workers.n_jobs)
-    (target, source), closed, sample = distinct_pairs(candidates, n), candidates is not None, pilot_cascades(steps, rng)
+    target, source = distinct_pairs(candidates, n)
+    closed, sample = candidates is not None, pilot_cascades(steps, rng)
     targets = rng.permutation(np.unique(target) if closed else np.arange(n * (n > 1))).tolist()
     known = n_edges if in_degrees is None else round(in_degrees.mean() * len(targets))
     prior = EdgePrior(source, target, n, closed=closed, n_edges=known, features=features, seed=seed)

@@ -123,7 +123,8 @@ def screen(
         for s in range(stop[c] - 1, spells.first[c] - 1, -1):
             idle, active = on_grid(pressure[s]), on_grid(pressure[s] + weight)
             waiting, firing = table[0, active] - table[0, idle], table[kinds[s], active] - table[kinds[s], idle]
-            lift, fires = lift + (present[c] * pace[s] * waits[s] * waiting + fires * firing), 0
+            lift += present[c] * pace[s] * waits[s] * waiting + fires * firing
+            fires = 0  # Only the last spell of a wait can end in an activation.
             for event in range(spells.opening[s], spells.opening[s + 1]):
                 gain[spells.node[np.uint64(event)]] += lift
     return gain
@@ -201,7 +202,8 @@ def second_screen(target: Target, units: Ints, own: Floats) -> Floats:
 def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints, Floats]:
     """The members, the nodes that have done well, and the best newcomers; also every node's chance by one screen."""
     merit = totals(target.before.nodes, target.before.chances[0, 1], len(target.prior))
-    (held, _), (diluted, weight) = (target.room_for(unit, units[0], own[0]) for unit in (0, target.plan.rule.unit))
+    held, _ = target.room_for(0, units[0], own[0])
+    diluted, weight = target.room_for(target.plan.rule.unit, units[0], own[0])
     screens = [target.joining(diluted, weight), second_screen(target, units, own)]
     for odds in screens:
         best = np.argpartition(-odds, size)[:size]
@@ -359,7 +361,7 @@ class Search:
 
     def shortlisted(self) -> tuple[NDArray[Any], ...]:
         """The source, the target, the log odds and the evidence of every pair on a shortlist."""
-        beliefs = {-1: Belief()} | self.beliefs
+        beliefs = self.beliefs or {0: Belief()}  # With no targets, an empty belief gives empty columns.
         rows = [(b.nodes, np.full(len(b.nodes), j), log_odds(b.chances[0]), b.evidence) for j, b in beliefs.items()]
         return tuple(map(np.concatenate, zip(*rows, strict=True)))
 

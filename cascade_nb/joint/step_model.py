@@ -235,7 +235,13 @@ class StepModel(StepParameters):
         nodes = np.arange(len(self.node_pace))
         links = self.sets.matrix(len(nodes))[draw_sets(self, rng)]
         target, source = np.array(links.tocoo().coords, np.int32)
-        sets = {"set_target": nodes, "set_weight": np.ones(len(nodes)), "set_offsets": links.indptr.astype(np.int64)}
         return replace(
-            self, source=source, target=target, set_members=source.astype(np.int64), member_weight=links.data, **sets
+            self,
+            source=source,
+            target=target,
+            set_target=nodes,
+            set_weight=np.ones(len(nodes)),
+            set_offsets=links.indptr.astype(np.int64),
+            set_members=links.indices.astype(np.int64),
+            member_weight=links.data,
         )
