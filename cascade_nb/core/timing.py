@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Span', 'USUAL_STEPS', 'MAX_STEPS', 'FEW_EVENTS', 'LARGE_SHARE', 'parse_span', 'is_roll_call', 'warn_of_loss',
-           'from_events', 'least_gap']
+           'from_events', 'least_gap', 'in_steps']
 
 # %% ../../nbs/core/timing.ipynb #07843231
 import re
@@ -317,3 +317,11 @@ def least_gap(data: Cascades) -> float:
     gaps = np.diff(data.time)
     gaps = gaps[gaps > 1e-12 * max(data.window.max(), np.abs(data.start).max() / 100)]
     return float(gaps.min()) if len(gaps) else 1.0
+
+# %% ../../nbs/core/timing.ipynb #76ead53a
+def in_steps(data: Cascades, width: float, slack: float = 1e-3) -> Cascades:
+    """Times counted in steps of this width, if it is not 0. Seeds stay the only events at 0."""
+    if not width or (data.discrete and width == 1):
+        return data
+    time, window = (np.maximum(np.ceil(each / width - slack), each > 0) for each in (data.time, data.window))
+    return replace(data, time=time, window=window, start=np.floor(data.start / width + slack), discrete=True)

@@ -19,8 +19,10 @@ from ..core.cascades import Cascades, Codes, Floats, Offsets, Singles
 from ..core.errors import InputError
 from ..core.fading import check_size, delay_at, doubled
 from ..core.prior import totals
+from ..core.result import require_one, with_events
+from ..core.timing import in_steps
 from ..core.workers import kernel
-from .background import Cells, Design, Layout, Scale, batches, features, in_ticks, pulses, ranges
+from .background import Cells, Design, Layout, Scale, batches, features, pulses, ranges
 from .evidence import bin_of, plain_arrays
 
 # %% ../../nbs/delay/delay_model.ipynb #75a67237
@@ -101,7 +103,7 @@ class DelayHazard:
         if data.n_nodes != len(self.rates) or data.discrete != self.discrete or data.repeats:
             times = "steps" if self.discrete else "continuous times"
             raise InputError(f"The model needs cascades over its own {len(self.rates):,} nodes, in {times}.")
-        return in_ticks(data, self.tick)
+        return in_steps(data, self.tick, slack=0.5)
 
     def weights(self, node: Any, levels: Any) -> Floats:
         """The weight of each channel, on the last axis, for these nodes at these levels of the scales."""
@@ -302,10 +304,7 @@ def simulate_like(model: DelayHazard, like: Cascades, rng: np.random.Generator) 
         done += len(parts[-1][0])
         check_size(sum(len(part[1]) for part in parts) * like.n_cascades / done)
     sizes, node, time = (np.concatenate(column) for column in zip(*parts, strict=True))
-    cascade = np.repeat(np.arange(like.n_cascades), sizes)
-    order, time = np.lexsort((node, time, cascade)), np.minimum(time * (model.tick or 1), like.window[cascade])
-    offsets = np.r_[0, np.cumsum(sizes)]
-    return replace(like, offsets=offsets, node=node[order].astype(np.int32), time=time[order], notes=())
+    return with_events(like, np.repeat(np.arange(like.n_cascades), sizes), node, time * (model.tick or 1))
 
 # %% ../../nbs/delay/delay_model.ipynb #b2c0322c
 def hazard_at(model: DelayHazard, data: Cascades, now: float) -> Floats:
@@ -339,8 +338,7 @@ class DelayModel(DelayHazard):
 
     def next_chance(self, data: Cascades) -> Floats:
         """For one cascade in progress, each node's chance in the next step, or its hazard just after now."""
-        if data.n_cascades != 1:
-            raise InputError(f"A forecast is for one cascade in progress, not {data.n_cascades:,}.")
+        require_one(data)
         data = self.on_clock(data)
         speeds, weights = over_speeds(event_hazards(self, data), self.speed_shape, self.tick > 0)
         weights = np.exp(weights - np.logaddexp.reduce(weights, axis=0))

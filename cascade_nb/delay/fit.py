@@ -22,8 +22,9 @@ from ..core.cascades import Cascades, Codes, Floats, Offsets, Singles
 from ..core.errors import counted
 from ..core.prior import EdgePrior, Features, totals
 from ..core.result import Result, pairs_to_keep, rank_order
+from ..core.timing import in_steps
 from ..core.workers import Parts, Workers, require_memory
-from .background import Design, Layout, Load, batches, choose_knots, clock_tick, column_totals, in_ticks
+from .background import Design, Layout, Load, batches, choose_knots, clock_tick, column_totals
 from cascade_nb.delay.coincidence import (
     DAY,
     GROUP_ROUNDS,
@@ -452,7 +453,7 @@ def delay(
         known: dict[str, Any] = {"n_edges": n_edges, "candidates": candidates, "features": features}
         return fit_stream(data, **known, keep=keep, seed=seed, workers=workers, quick=quick)
     workers, budget, tick = workers or Workers(), QUICK_BUDGET if quick else BUDGET, clock_tick(data)
-    timed, threads = in_ticks(data, tick), Workers(workers.n_jobs, progress=workers.progress)
+    timed, threads = in_steps(data, tick, slack=0.5), Workers(workers.n_jobs, progress=workers.progress)
     plan, sample, left_out = draw_sample(timed, budget, threads, seed, candidates, n_edges, features)
     if not sample.whole:
         workers.send(plan)

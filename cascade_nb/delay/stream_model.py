@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..core.cascades import Cascades, Codes, Floats, Offsets
 from ..core.errors import InputError
+from ..core.result import require_one, with_events
 from ..core.workers import kernel
 
 # %% ../../nbs/delay/stream_model.ipynb #43a76469
@@ -288,11 +289,9 @@ def simulate_stream(model: "StreamModel", like: Cascades, rng: np.random.Generat
         limit = int(RUNAWAY * (max(size, model.event_rate * length) + n_nodes))
         sparks = draw_sparks(timed, model.periods, start, length, rng)
         parts.append(run_recording(*sparks, length, model.tick, limit, *wiring))
-    offsets = np.cumsum([len(nodes) for nodes, _ in parts])
-    cascade = np.repeat(np.arange(like.n_cascades), np.diff(offsets))
+    cascade = np.repeat(np.arange(like.n_cascades), [len(nodes) for nodes, _ in parts[1:]])
     node, time = (np.concatenate(column) for column in zip(*parts, strict=True))
-    order = np.lexsort((node, time, cascade))
-    return replace(like, offsets=offsets, node=node[order], time=time[order].clip(0, like.window[cascade]), notes=())
+    return with_events(like, cascade, node, time)
 
 # %% ../../nbs/delay/stream_model.ipynb #bb1b4359
 @dataclass(frozen=True, eq=False)
@@ -356,8 +355,7 @@ class StreamModel:
 
     def next_chance(self, data: Cascades) -> Floats:
         """Each node's rate just after the end of one recording."""
-        if data.n_cascades != 1:
-            raise InputError(f"A forecast is for one recording in progress, not {data.n_cascades:,}.")
+        require_one(data)
         self.check(data)
         now, everyone = data.window + self.tick, np.arange(data.n_nodes, dtype=np.int32)
         node, time = np.append(data.node, everyone), np.append(data.time, np.repeat(now, data.n_nodes))

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ..core.cascades import Cascades, Floats, find_labels, label_index
 from ..core.errors import CascadeWarning, InputError, counted, examples, whole_number
-from ..core.result import Model, Result
+from ..core.result import Model, Result, require_one
 from ..files.read import read
 from ..inference.infer import fit_quietly, refit
 from ..inference.model_check import caused, in_blocks, matching_data, model_of
@@ -38,8 +38,7 @@ def _in_progress(result: Result, cascade: Any, steps: bool, now: Any, start: str
             cascade = read(cascade, times=times, end=now, start=start, repeats=repeats)
     elif now is not None or start is not None:
         raise InputError("A Cascades has its own start and end. Give `start` and `end` to read instead.")
-    if cascade.n_cascades != 1:
-        raise InputError(f"Give one cascade in progress, not {cascade.n_cascades:,}.")
+    require_one(cascade)
     if (cascade.discrete, cascade.repeats) != (steps, result.repeats):
         kind = "a stream" if result.repeats else "cascades in steps" if steps else "cascades in continuous time"
         raise InputError(f"The model was fitted to {kind}. Read this with the same `step`, `times` and `repeats`.")
