@@ -50,6 +50,12 @@ def test_a_hub_with_a_hundred_providers():
     assert len(edge_set(result) ^ set(graph.edges)) <= 5
 
 
+def test_small_cascades_from_seeds_show_their_network():
+    graph = nx.gnm_random_graph(150, 450, seed=0, directed=True)
+    data = simulate(graph, lambda x: 0.35 * x, 800, seed=0, seed_nodes=1, horizon=4)
+    assert accuracy(joint(data, workers=ONE_THREAD, quick=True), graph) > 0.7
+
+
 def test_only_candidates_are_scored():
     offered = [*GRAPH.edges, *list(nx.non_edges(GRAPH))[::5]]
     result = joint(simulate(GRAPH, "linear", 400, seed=0), candidates=np.array([*offered, offered[0], (3, 3)]))

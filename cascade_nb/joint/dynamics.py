@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['KNOTS', 'BEND', 'JUMP_PENALTY', 'MOST_JUMPS', 'SHAPES', 'LEAST_EVIDENCE', 'ABSENCES', 'ENOUGH_HISTORIES', 'TURNS',
-           'STILL', 'UNEVEN', 'ramps', 'fit_heights', 'best_jump', 'fit_response', 'time_bins', 'Timeline', 'lay_out',
-           'Tally', 'add_up', 'Shrunk', 'shrink', 'Dynamics', 'even_paces', 'tally', 'refit_response', 'histories',
+           'STILL', 'UNEVEN', 'ramps', 'fit_heights', 'fit_response', 'time_bins', 'Timeline', 'lay_out', 'Tally',
+           'add_up', 'Shrunk', 'shrink', 'Dynamics', 'even_paces', 'tally', 'refit_response', 'histories',
            'fit_absence', 'fit_paces', 'fit_dynamics']
 
 # %% ../../nbs/joint/dynamics.ipynb #671f7354
@@ -38,11 +38,8 @@ def ramps(x: Floats, starts: Floats, ends: Floats) -> Floats:
     return np.column_stack([np.ones(len(x)), np.clip((x[:, None] - starts) / (ends - starts), 0, 1)])
 
 
-def fit_heights(design: Floats, share: Floats, root_weight: Floats) -> tuple[Floats, Floats, Floats]:
-    """Non-negative heights for the columns, by least squares with a penalty on changes of slope.
-
-    Also returns the weighted system's residuals and its columns in use.
-    """
+def fit_heights(design: Floats, share: Floats, root_weight: Floats) -> tuple[Floats, float]:
+    """Non-negative heights for the columns, by least squares with a penalty on changes of slope, and chi-squared."""
     from scipy.optimize import nnls
 
     bends = np.zeros((len(KNOTS) - 2, design.shape[1]))
@@ -50,21 +47,12 @@ def fit_heights(design: Floats, share: Floats, root_weight: Floats) -> tuple[Flo
     system = np.vstack([design * root_weight[:, None], bends])
     wanted = np.append(share * root_weight, np.zeros(len(bends)))
     scale = np.linalg.norm(system, axis=0) + 1e-12
-    heights = nnls(system / scale, wanted, maxiter=1000)[0] / scale
-    return heights, wanted - system @ heights, system[:, heights > 0]
+    heights, residual = nnls(system / scale, wanted, maxiter=1000)
+    return heights / scale, residual**2
 
 # %% ../../nbs/joint/dynamics.ipynb #4687e3d7
 JUMP_PENALTY = 16.0  # in chi-squared: four standard deviations, since the best of many places is tried
-MOST_JUMPS = 4  # a bound on the work; a threshold needs one
-
-
-def best_jump(residual: Floats, columns: Floats, root_weight: Floats) -> int:
-    """The point just before the upward jump that would cut the residuals most, with the other columns free to adapt."""
-    n = len(root_weight)
-    terms = np.column_stack([residual[:n], root_weight, np.linalg.qr(columns)[0][:n]]) * root_weight[:, None]
-    beyond = np.cumsum(terms[::-1], axis=0)[::-1][1:]
-    novelty = np.maximum(beyond[:, 1] - (beyond[:, 2:] ** 2).sum(axis=1), 1e-9 * beyond[:, 1])
-    return int(np.argmax(beyond[:, 0] / np.sqrt(novelty)))
+MOST_JUMPS = 4  # places to try: a threshold needs one, but a staircase needs more, and noise makes high steps too
 
 
 def fit_response(by_pressure: Floats) -> Floats:
@@ -75,22 +63,17 @@ def fit_response(by_pressure: Floats) -> Floats:
     x, trials = FRACTIONS[seen], by_pressure[seen].sum(axis=1)
     share = by_pressure[seen, 0] / trials
     margin = 0.5 / (trials.sum() + 1)  # half an event: no chance is called 0 or 1 on finite evidence
-    if len(x) < 2:
-        return np.full(GRID + 1, (by_pressure[:, 0].sum() + 0.5) * 2 * margin)
     starts, ends = KNOTS[:-1], KNOTS[1:]
     guess = isotonic_regression(share, weights=trials).x
     root_weight = np.sqrt(trials / (guess * (1 - guess) + 0.5 / (trials + 1)))
-    heights, residual, columns = fit_heights(ramps(x, starts, ends), share, root_weight)
-    for _ in range(min(MOST_JUMPS, len(x) - 1)):
-        gap = best_jump(residual, columns, root_weight)
+    heights, misfit = fit_heights(ramps(x, starts, ends), share, root_weight)
+    for gap in np.argsort(-np.diff(guess))[:MOST_JUMPS]:
         wider = np.append(starts, x[gap]), np.append(ends, x[gap + 1])
         trial = fit_heights(ramps(x, *wider), share, root_weight)
-        if residual @ residual - trial[1] @ trial[1] < JUMP_PENALTY:
-            break
-        (starts, ends), (heights, residual, columns) = wider, trial
-    least = max(margin, min(0.5 / (trials[0] + 1), np.average(share, weights=trials) / 4))
+        if trial[1] < misfit - JUMP_PENALTY:
+            (starts, ends), (heights, misfit) = wider, trial
     knots = np.union1d(starts, ends)
-    return np.clip(np.interp(FRACTIONS, knots, ramps(knots, starts, ends) @ heights), least, 1 - max(margin, 1e-3))
+    return np.clip(np.interp(FRACTIONS, knots, ramps(knots, starts, ends) @ heights), margin, 1 - max(margin, 1e-3))
 
 # %% ../../nbs/joint/dynamics.ipynb #697d3dfa
 def time_bins(data: Cascades) -> tuple[Ints, Ints]:
@@ -101,13 +84,9 @@ def time_bins(data: Cascades) -> tuple[Ints, Ints]:
         return NONE, NONE
     count = int(np.clip(data.n_events / data.n_cascades, 6, 32))
     levels = np.append(np.arange(1, count) / count, [1 - 0.3 / count, 1 - 0.1 / count])
-
-    def edges(times: Floats) -> Ints:
-        steps, repeats = np.unique(np.quantile(times, levels, method="lower").astype(np.int64), return_counts=True)
-        return np.union1d(steps, steps[repeats > 1] - 1)
-
-    ages, periods = edges(data.time[later]), edges(data.time[later] + data.start[data.cascade[later]])
-    return np.union1d(ages, [1]), periods if np.ptp(data.start) else periods[:0]
+    elapsed, dated = data.time[later], data.time[later] + data.start[data.cascade[later]]
+    ages, periods = np.quantile([elapsed, dated], levels, axis=1, method="lower").T.astype(np.int64)
+    return np.union1d(ages, [1]), np.unique(periods) if np.ptp(data.start) else NONE
 
 
 class Timeline(NamedTuple):
@@ -139,19 +118,19 @@ class Tally(NamedTuple):
 def add_up(
     spells: Spells, sets: Sets, rate: Floats, pace: Floats, node_pace: Floats, absent: float, out: Tally
 ) -> None:
-    """Add the waits and activations under each set to `out`, in proportion to the set's chance."""
+    """Add the waits and activations under each set to `out`."""
     for k in range(len(sets.target)):
         target, own = sets.target[k], slice(sets.offsets[k], sets.offsets[k + 1])
         stop, fired, pressure, waits = at_risk(spells, target, sets.members[own], sets.weights[own])
         for c in range(len(stop)):
-            share, point, expected = sets.chance[k], 0, 0.0
+            present, point, expected = 1.0, 0, 0.0
             if absent and not fired[c]:
                 for s in range(spells.first[c], stop[c]):
                     expected += node_pace[target] * pace[s] * waits[s] * rate[on_grid(pressure[s])]
                 stayed = (1 - absent) * np.exp(-min(expected, 50.0))
-                share, expected = share * stayed / (stayed + absent), 0.0
+                present, expected = stayed / (stayed + absent), 0.0
             for s in range(spells.first[c], stop[c]):
-                point, waited = on_grid(pressure[s]), share * node_pace[target] * pace[s] * waits[s]
+                point, waited = on_grid(pressure[s]), present * node_pace[target] * pace[s] * waits[s]
                 out.by_pressure[point, 1] += waited
                 out.by_spell[s, 1] += waited * rate[point]
                 expected += waited * rate[point]
@@ -159,12 +138,12 @@ def add_up(
                 s, plain = stop[c] - 1, rate[point]
                 mu = min(node_pace[target] * pace[s] * plain, 50.0)
                 odds = np.expm1(mu)
-                observed = share * mu * mu * (odds + 1) / (odds * odds)
-                out.by_pressure[point, 0] += share if mu == plain else share * mu / plain * np.expm1(plain) / odds
+                observed = mu * mu * (odds + 1) / (odds * odds)
+                out.by_pressure[point, 0] += mu / plain * np.expm1(plain) / odds
                 out.by_spell[s, 0] += observed
-                out.by_spell[s, 1] += observed - share * mu / odds
+                out.by_spell[s, 1] += observed - mu / odds
                 out.by_node[target, 0] += observed
-                expected += observed - share * mu / odds
+                expected += observed - mu / odds
             out.by_node[target, 1] += expected
 
 # %% ../../nbs/joint/dynamics.ipynb #45efc08e
@@ -207,10 +186,6 @@ class Dynamics(NamedTuple):
         """The pace of each spell."""
         return np.asarray(np.prod([self.paces[name].pace[unit] for name, unit in timeline.groups.items()], axis=0))
 
-    def with_paces(self, name: str, pace: Floats) -> "Dynamics":
-        """A copy with new values for one kind of pace."""
-        return self._replace(paces=self.paces | {name: self.paces[name]._replace(pace=pace)})
-
 
 def even_paces(timeline: Timeline, chance: Floats, absent: float = 0.0) -> Dynamics:
     """Dynamics in which all nodes, cascades and times are alike."""
@@ -220,7 +195,7 @@ def even_paces(timeline: Timeline, chance: Floats, absent: float = 0.0) -> Dynam
 
 
 def tally(timeline: Timeline, dynamics: Dynamics, sets: Sets) -> Tally:
-    """The sums over these sets."""
+    """The sums over these sets, which hold one guess for each target."""
     pace, own = dynamics.of_spells(timeline), dynamics.paces["node"].pace
     out = Tally(*(np.zeros((size, 2)) for size in (GRID + 1, len(pace), len(own))))
     add_up(timeline.spells, sets, as_rate(dynamics.chance), pace, own, dynamics.absent, out)
@@ -236,20 +211,19 @@ ABSENCES = np.r_[0, 0.005, 0.01, 0.02, 0.035, np.arange(1, 19) / 20]
 ENOUGH_HISTORIES = 20_000  # to place a share within half a point
 
 
-def histories(timeline: Timeline, dynamics: Dynamics, sets: Sets, first: int, last: int) -> tuple[Floats, Floats]:
-    """The rate waited through and the rate of the activation, for some of the sets in every cascade."""
-    layers = history(timeline.spells, sets, first, last, as_rate(dynamics.chance), dynamics.of_spells(timeline))
-    waited, firing = layers[:2] * dynamics.paces["node"].pace[sets.target[first:last], None]
+def histories(timeline: Timeline, dynamics: Dynamics, sets: Sets, count: int) -> tuple[Floats, Floats]:
+    """The rate waited through and the rate of the activation, for the first `count` sets in every cascade."""
+    layers = history(timeline.spells, sets, 0, count, as_rate(dynamics.chance), dynamics.of_spells(timeline))
+    waited, firing = layers[:2] * dynamics.paces["node"].pace[sets.target[:count], None]
     return waited, firing
 
 
 def fit_absence(timeline: Timeline, dynamics: Dynamics, sets: Sets) -> float:
     """The likeliest share of cascades that a node sits out, or 0 unless the evidence for any is clear."""
-    count = min(len(sets.target), 1 + int(ENOUGH_HISTORIES / len(timeline.spells.first) / sets.chance.mean()))
-    waited, firing = histories(timeline, dynamics, sets, 0, count)
-    weight, never = np.broadcast_to(sets.chance[:count, None], waited.shape), (firing == 0) & (waited > 0)
-    stayed, doubted = np.exp(-np.minimum(waited[never], 50)), weight[never]
-    fits = [doubted @ np.log(q + (1 - q) * stayed) + weight[firing > 0].sum() * np.log1p(-q) for q in ABSENCES]
+    count = min(len(sets.target), 1 + ENOUGH_HISTORIES // len(timeline.spells.first))
+    waited, firing = histories(timeline, dynamics, sets, count)
+    stayed, fired = np.exp(-np.minimum(waited[firing == 0], 50)), np.count_nonzero(firing)
+    fits = [np.log(q + (1 - q) * stayed).sum() + fired * np.log1p(-q) for q in ABSENCES]
     return float(ABSENCES[np.argmax(fits)]) if max(fits) > fits[0] + LEAST_EVIDENCE else 0.0
 
 # %% ../../nbs/joint/dynamics.ipynb #a6397bc6

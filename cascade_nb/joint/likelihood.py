@@ -184,7 +184,6 @@ def log_chance(waited: Floats, firing: Floats, absent: float = 0.0) -> Floats:
     logs = np.log(-np.expm1(-firing), out=np.zeros(firing.shape), where=firing > 0) - waited
     if absent:
         logs = np.where(firing > 0, logs + np.log1p(-absent), np.log(absent + (1 - absent) * np.exp(-waited)))
-        logs[(firing == 0) & (waited == 0)] = 0
     return np.asarray(logs)
 
 

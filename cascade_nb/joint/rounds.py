@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['PACE_STEP', 'PACE_CLASSES', 'WORTH_KEEPING', 'FIRST_SIZES', 'STUCK', 'SURE', 'TINY', 'ENTRIES', 'LONGEST', 'SPARE',
            'MOVES', 'DRAWS', 'TASKS', 'BLOCK', 'FLAT', 'NEXT_TO_NONE', 'Odds', 'even_odds', 'Problem', 'Round',
-           'Belief', 'screen', 'pace_class', 'Target', 'second_screen', 'shortlist', 'first_set', 'untrapped',
+           'Belief', 'screen', 'pace_class', 'Target', 'blurred_screen', 'shortlist', 'first_set', 'untrapped',
            'starting_state', 'log_odds', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
 
 # %% ../../nbs/joint/rounds.ipynb #cd0689c7
@@ -18,7 +18,7 @@ from scipy import sparse
 from scipy.special import expit, logit
 
 from ..core.cascades import Floats, Singles
-from ..core.prior import CERTAIN, EdgePrior, totals
+from ..core.prior import EdgePrior, totals
 from ..core.result import best_of_block
 from ..core.workers import Workers, blocks, kernel
 from .dynamics import Dynamics, Timeline, fit_dynamics, histories, tally
@@ -88,7 +88,7 @@ class Belief(NamedTuple):
     units: Ints = np.zeros((1, 0), np.int64)  # [rung, node]
     own: Floats = np.ones(1)  # each rung's own reach
     chances: Floats = np.zeros((2, 2, 0))  # running means: [rung 0 or 1, out or in, node]
-    evidence: Floats = np.zeros(0)  # the running mean of the log Bayes factor
+    evidence: Floats = np.zeros(0)  # this round's log Bayes factors
     draws: tuple[Providers, ...] = (NOBODY,)
     silence: float = 1.0  # the mean Bayes factor of the nodes that are not on the shortlist
     calm: int = 0  # for how many rounds there has been no doubt
@@ -166,8 +166,7 @@ class Target:
 
     def history(self, providers: Providers) -> tuple[Floats, Floats]:
         """The rate waited through and the rate of the activation, in each cascade."""
-        sets = Sets(np.array([self.node]), np.ones(1), np.array([0, len(providers.members)]), *providers)
-        waited, firing, _ = history(self.spells, sets, 0, 1, self.plan.rate, self.pace)[:, 0]
+        waited, firing, _ = history(self.spells, pack({self.node: [providers]}), 0, 1, self.plan.rate, self.pace)[:, 0]
         return waited, firing
 
     def log_likelihood(self, providers: Providers) -> float:
@@ -189,14 +188,10 @@ class Target:
 WORTH_KEEPING = 0.05  # The best newcomer ranks with a node that had this chance, the second with half of it, and so on.
 
 
-def second_screen(target: Target, units: Ints, own: Floats) -> Floats:
-    """By turns, the screen without the most doubtful member and that of the most blurred rung's set."""
-    before, rest, k = target.before, units[0].copy(), np.count_nonzero(units[-1])
-    if rest.any() and len(before.nodes) and (before.calm or target.plan.number % 2):
-        weakest = np.argmax(np.where(rest, totals(before.nodes, before.chances[0, 0], len(rest)), -1))
-        rest[weakest] = 0
-        return target.joining(*target.room_for(units[0, weakest], rest, own[0]))
-    return target.joining(*target.room_for(target.plan.rule.unit, units[-1], own[-1] * (k + 1) / max(k, 1)), -1)
+def blurred_screen(target: Target, units: Ints, own: float) -> Floats:
+    """The screen of a set on the most blurred rung, whose own reach grows with the newcomer."""
+    k = int(np.count_nonzero(units))
+    return target.joining(*target.room_for(target.plan.rule.unit, units, own * (k + 1) / max(k, 1)), -1)
 
 
 def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints, Floats]:
@@ -204,7 +199,7 @@ def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints
     merit = totals(target.before.nodes, target.before.chances[0, 1], len(target.prior))
     held, _ = target.room_for(0, units[0], own[0])
     diluted, weight = target.room_for(target.plan.rule.unit, units[0], own[0])
-    screens = [target.joining(diluted, weight), second_screen(target, units, own)]
+    screens = [target.joining(diluted, weight), blurred_screen(target, units[-1], own[-1])]
     for odds in screens:
         best = np.argpartition(-odds, size)[:size]
         best = best[np.argsort(-odds[best])]
@@ -214,7 +209,7 @@ def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints
     return np.sort(np.argpartition(-merit, size)[:size]), outside
 
 # %% ../../nbs/joint/rounds.ipynb #c5251289
-FIRST_SIZES = (4, 16, 64)  # from the least in which no one member is decisive, up to a hub
+FIRST_SIZES = (4, 16, 64)  # Small sets need the least. From that alone, a hub of a hundred is never found.
 STUCK = 5.0  # in nats: a set that fits this much worse than a part of itself is no draw from the posterior
 
 
@@ -232,7 +227,7 @@ def untrapped(target: Target, units: Ints, own: Floats) -> tuple[Ints, float]:
     nodes, best, reach, top = np.flatnonzero(units[0] | units[-1]), units[0].copy(), own[0], -np.inf
     (rows, prior), new = target.among(nodes), units[0, nodes] == 0
     for rung in (0, -1) if new.any() else (0,):
-        parts = np.tile(units[rung, nodes], (int(np.count_nonzero(units[rung])) + 2, 1))
+        parts = np.tile(units[rung, nodes], (int(np.count_nonzero(units[rung])) + 1, 1))
         logs = peel(rows, target.plan.tables[0], prior, target.plan.rule.unit, own[rung], parts)
         logs += (parts[:, new] > 0) @ prior.source[new]  # Newcomers pay their prior odds.
         logs[0] += 0 if rung else STUCK  # The present set has a head start.
@@ -269,17 +264,15 @@ def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, se
     outside = np.minimum(outside, np.sort(chances[0, 1])[len(nodes) // 2])
     means, past = np.tile([1 - outside, outside], (2, 2, 1, 1))
     means[..., nodes], past[..., before.nodes] = chances, before.chances
-    evidence = (log_odds(means[0]) - np.where(possible, target.prior, 0)).clip(-CERTAIN, CERTAIN)
-    evidence[before.nodes] = plan.weight * evidence[before.nodes] + (1 - plan.weight) * before.evidence
     means = plan.weight * means + (1 - plan.weight) * past
     if plan.keep:
         score = np.where(possible, log_odds(means[0]), -np.inf)
         found = found._replace(ranked=best_of_block(score[None], [target.node], plan.keep, seed))
     possible[nodes] = False
     silence = outside[possible].sum() / (expit(target.prior[possible]).sum() + TINY)
-    found = found._replace(chances=means[..., nodes], evidence=evidence[nodes], silence=silence)
-    agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
-    return found._replace(calm=(before.calm + 1) * (found.doubt < SURE and agreed))
+    evidence = log_odds(chances[0]) - target.prior[nodes]
+    found = found._replace(chances=means[..., nodes], evidence=evidence, silence=silence)
+    return found._replace(calm=(before.calm + 1) * (found.doubt < SURE))
 
 # %% ../../nbs/joint/rounds.ipynb #48e04ac0
 ENTRIES = 12_000  # A shortlist holds about this many events, since doubt is widest when cascades are few,
@@ -331,25 +324,20 @@ class Search:
     work: float
     rounds: int = 0
 
-    def search(self, weight: float = 0.5, keep: int = 0, rest: float = np.inf) -> None:
-        """One round for every target that has been calm for fewer than `rest` rounds."""
+    def search(self, weight: float = 0.5, keep: int = 0, rest: float = np.inf, share: float = 1.0) -> None:
+        """One round, with this `share` of the work, for every target that has been calm for under `rest` rounds."""
         chance, own = self.dynamics.chance, self.dynamics.paces["node"].pace
         pace = self.dynamics.of_spells(self.timeline)
         slowest, fastest = pace_class(np.array([pace.min() * own.min(), pace.max() * own.max()]))
         tables = make_tables(chance, PACE_STEP ** np.arange(slowest, fastest + 1))
         tables *= (1 - self.dynamics.absent) ** 2
         shared = pace, as_rate(chance), tables, slowest
-        plan = Round(self.rounds, self.rule, self.dynamics, self.odds, *shared, self.work, weight, keep)
+        plan = Round(self.rounds, self.rule, self.dynamics, self.odds, *shared, share * self.work, weight, keep)
         items = [(node, belief) for node, belief in self.beliefs.items() if belief.calm < rest]
         tasks = [(plan, items[at.start : at.stop]) for at in blocks(len(items), min(len(items) // TASKS + 1, BLOCK))]
         found = self.workers.map(search_block, self.problem, tasks, f"Searching, round {self.rounds + 1}")
         self.beliefs = self.beliefs | {node: new for (node, _), new in zip(items, chain(*found), strict=True)}
         self.rounds += 1
-
-    @property
-    def doubt(self) -> float:
-        """The expected number of wrong calls at the average target."""
-        return float(np.mean([belief.doubt for belief in self.beliefs.values()]))
 
     def sets(self) -> Sets:
         """The last round's draws for every target."""
@@ -368,7 +356,7 @@ class Search:
     def score(self) -> float:
         """An estimate of the log likelihood of each cascade had it been left out, summed; for the average target."""
         sets = self.sets()
-        logs = log_chance(*histories(self.timeline, self.dynamics, sets, 0, len(sets.target)), self.dynamics.absent)
+        logs = log_chance(*histories(self.timeline, self.dynamics, sets, len(sets.target)), self.dynamics.absent)
         mean, price = sets.mean(logs), sum(paces.price for paces in self.dynamics.paces.values())
         variance = (sets.mean(logs**2) - mean**2) * DRAWS / (DRAWS - 1)
         return float(np.sum(mean - variance / 2) - price) / len(self.beliefs)

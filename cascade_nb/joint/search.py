@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 
 from ..core.cascades import Floats, Singles
 from ..core.workers import kernel
@@ -224,10 +225,8 @@ def blur(chance: Floats, width: float) -> Floats:
     """f averaged over pressures about `width` to either side. f(0) stays as it is."""
     reach = round(1.22 * width * GRID)  # two passes of a box this wide have standard deviation `width`
     padded = np.concatenate([2 * chance[0] - chance[2 * reach : 0 : -1], chance, np.full(2 * reach, chance[-1])])
-    for _ in range(2):
-        total = np.append(0, np.cumsum(padded))
-        padded = (total[2 * reach + 1 :] - total[: -2 * reach - 1]) / (2 * reach + 1)
-    return np.asarray(np.maximum(padded, chance.min()))
+    blurred = uniform_filter1d(uniform_filter1d(padded, 2 * reach + 1), 2 * reach + 1)
+    return np.asarray(np.maximum(blurred[2 * reach : -2 * reach], chance.min()))
 
 
 def make_tables(chance: Floats, paces: Floats) -> Singles:
@@ -289,26 +288,21 @@ def walk(rows: Rows, tables: Singles, prior: Prior, units: Ints, own: Floats, lo
 # %% ../../nbs/joint/search.ipynb #7f24469c
 @kernel
 def peel(rows: Rows, table: Singles, prior: Prior, unit: int, own: float, parts: Ints) -> Floats:
-    """Thin the copies of a set in `parts`: one member fewer in each row, and the best lone node in the last.
-
-    Returns each row's log L.
-    """
+    """Thin the copies of a set in `parts`, to one member fewer in each row. Returns each row's log L."""
     change, suffix = np.zeros(len(rows.kind), np.int64), np.empty(len(rows.kind), np.float32)
     logs, heavier, n = np.zeros(len(parts)), np.empty(parts.shape[1]), parts.shape[1]
     for i in range(n):
         toggle(rows, i, parts[0, i], change)
-    for at in range(len(parts) - 1):
-        total, weakest, best = count_units(parts[at])[1], 0, 0
+    for at in range(len(parts)):
+        total, weakest = count_units(parts[at])[1], 0
         reach = reach_of(prior, total, own)[0], reach_of(prior, total + unit, own)[0]
         logs[at] = scan(rows, change, total, table, reach, unit, heavier, suffix)
         for i in range(n):
-            parts[at + 1, i], best = parts[at, i], i if heavier[i] > heavier[best] else best
             if parts[at, i] and (heavier[i] < heavier[weakest] or not parts[at, weakest]):
                 weakest = i
         toggle(rows, weakest, -parts[at, weakest], change)
-        parts[at + 1, weakest] = 0
-        if not total:
-            parts[at + 1, best], logs[at + 1] = unit, heavier[best]
+        for later in range(at + 1, len(parts)):
+            parts[later, weakest] = 0
     return logs
 
 # %% ../../nbs/joint/search.ipynb #daed2095
