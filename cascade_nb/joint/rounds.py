@@ -18,7 +18,7 @@ from scipy import sparse
 from scipy.special import expit, logit
 
 from ..core.cascades import Floats, Singles
-from ..core.prior import EdgePrior, totals
+from ..core.prior import CERTAIN, EdgePrior, totals
 from ..core.result import best_of_block
 from ..core.workers import Workers, blocks, kernel
 from .dynamics import Dynamics, Timeline, fit_dynamics, histories, tally
@@ -88,7 +88,7 @@ class Belief(NamedTuple):
     units: Ints = np.zeros((1, 0), np.int64)  # [rung, node]
     own: Floats = np.ones(1)  # each rung's own reach
     chances: Floats = np.zeros((2, 2, 0))  # running means: [rung 0 or 1, out or in, node]
-    evidence: Floats = np.zeros(0)  # this round's log Bayes factors
+    evidence: Floats = np.zeros(0)  # the running mean of the log Bayes factor
     draws: tuple[Providers, ...] = (NOBODY,)
     silence: float = 1.0  # the mean Bayes factor of the nodes that are not on the shortlist
     calm: int = 0  # for how many rounds there has been no doubt
@@ -264,15 +264,17 @@ def conclude(target: Target, found: Belief, chances: Floats, outside: Floats, se
     outside = np.minimum(outside, np.sort(chances[0, 1])[len(nodes) // 2])
     means, past = np.tile([1 - outside, outside], (2, 2, 1, 1))
     means[..., nodes], past[..., before.nodes] = chances, before.chances
+    evidence = (log_odds(means[0]) - np.where(possible, target.prior, 0)).clip(-CERTAIN, CERTAIN)
+    evidence[before.nodes] = plan.weight * evidence[before.nodes] + (1 - plan.weight) * before.evidence
     means = plan.weight * means + (1 - plan.weight) * past
     if plan.keep:
         score = np.where(possible, log_odds(means[0]), -np.inf)
         found = found._replace(ranked=best_of_block(score[None], [target.node], plan.keep, seed))
     possible[nodes] = False
     silence = outside[possible].sum() / (expit(target.prior[possible]).sum() + TINY)
-    evidence = log_odds(chances[0]) - target.prior[nodes]
-    found = found._replace(chances=means[..., nodes], evidence=evidence, silence=silence)
-    return found._replace(calm=(before.calm + 1) * (found.doubt < SURE))
+    found = found._replace(chances=means[..., nodes], evidence=evidence[nodes], silence=silence)
+    agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
+    return found._replace(calm=(before.calm + 1) * (found.doubt < SURE and agreed))
 
 # %% ../../nbs/joint/rounds.ipynb #48e04ac0
 ENTRIES = 12_000  # A shortlist holds about this many events, since doubt is widest when cascades are few,
