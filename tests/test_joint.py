@@ -179,6 +179,15 @@ def test_weights_are_learned_where_events_are_missed():
     assert result.notes[0] == RULE_WORDS[WEIGHTS] and 0.07 < result.model.absent < 0.15
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_missed_events_do_not_double_the_edges(seed):
+    graph, rng = nx.gnm_random_graph(40, 200, seed=seed, directed=True), np.random.default_rng(seed)
+    times = simulate(graph, "threshold", 150, seed=seed, horizon=40).step_matrix()
+    data = Cascades.from_step_matrix(np.where(rng.random(times.shape) < 0.2, np.nan, times), window=40)
+    result = joint(data, workers=ONE_THREAD)
+    assert result.density < 1.8 * nx.density(graph) and accuracy(result, graph) > 0.8
+
+
 def test_timestamps_of_a_threshold_go_to_joint_and_can_be_predicted():
     events = simulate(GRAPH, "threshold", 120, seed=0, horizon=30).to_frame()
     data = cn.read(events.assign(time=3.7 * (events.time - np.random.default_rng(0).random(len(events)))))

@@ -115,9 +115,9 @@ def learn_model(fit: Fit, effort: Effort) -> Fit:
     bare = replace(fit, dynamics=fit_dynamics(fit.timeline, fit.dynamics, fit.sets()))
     crowd = pack(dict.fromkeys(list(fit.beliefs)[: effort.targets], (Providers(np.arange(n), np.full(n, 1 / n)),)))
     wide = replace(fit, rule=THRESHOLDS, dynamics=refit_response(fit.timeline, fit.dynamics, crowd))
-    settle(wide, effort.trial, to_beat := bare.score())
+    settle(wide, effort.trial)
     best, score = choose_rule(wide, effort.trial)
-    if score > to_beat + NETWORK_PRICE:
+    if score > bare.score() + NETWORK_PRICE:
         return best
     rise = min(1.0, 4 * np.sqrt(n / max(n_events, 1)))  # too slight to make an edge out of noise
     bare.dynamics = bare.dynamics._replace(chance=-np.expm1(-as_rate(bare.dynamics.chance) * (1 + rise * FRACTIONS)))
@@ -156,7 +156,7 @@ def warm_up(fit: Fit, steps: Cascades) -> None:
 # %% ../../nbs/joint/fit.ipynb #b1dc824a
 UNSETTLED = 0.3  # Nodes are reported if the two halves of their search differ by more than this on some edge.
 HEDGE = 0.5  # the most that rung 1 counts for, since it samples a blurred model
-FEW_UNSETTLED = 0.1  # More than this share of them is worth overtime.
+FEW_UNSETTLED = 0.05  # More than this share of them is worth overtime.
 OVERTIME = 1e9  # Overtime may not take rounds times nodes times events past this: large data makes a round dear.
 MANY_NODES = 400  # Beyond this the work for each target shrinks with their number, at next to no loss,
 LEAST_WORK = 0.2  # down to this share, so that no network is too large to be searched at all.
@@ -187,7 +187,7 @@ def search_everyone(fit: Fit, prior: EdgePrior, effort: Effort, keep: int) -> tu
             if done == goal // 2:
                 halfway = fit.beliefs
             done += 1
-            fit.search(1 / done, rest=2)
+            fit.search(1 / done, rest=2, gentle=doubling > 0)
             recent.append(fit.beliefs)
             if done % (2 + 2 * doubling) == 0:
                 learn()

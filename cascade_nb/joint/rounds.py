@@ -326,12 +326,14 @@ class Search:
     work: float
     rounds: int = 0
 
-    def search(self, weight: float = 0.5, keep: int = 0, rest: float = np.inf, share: float = 1.0) -> None:
+    def search(
+        self, weight: float = 0.5, keep: int = 0, rest: float = np.inf, share: float = 1.0, gentle: bool = False
+    ) -> None:
         """One round, with this `share` of the work, for every target that has been calm for under `rest` rounds."""
         chance, own = self.dynamics.chance, self.dynamics.paces["node"].pace
         pace = self.dynamics.of_spells(self.timeline)
         slowest, fastest = pace_class(np.array([pace.min() * own.min(), pace.max() * own.max()]))
-        tables = make_tables(chance, PACE_STEP ** np.arange(slowest, fastest + 1))
+        tables = make_tables(chance, PACE_STEP ** np.arange(slowest, fastest + 1), gentle)
         tables *= (1 - self.dynamics.absent) ** 2
         shared = pace, as_rate(chance), tables, slowest
         plan = Round(self.rounds, self.rule, self.dynamics, self.odds, *shared, share * self.work, weight, keep)
