@@ -246,6 +246,24 @@ def test_a_feature_that_marks_the_edges_has_a_positive_effect():
     assert effects.low["listed"] > 0 and effects.low["noise"] < 0 < effects.high["noise"]
 
 
+def test_a_rush_at_a_deadline_gives_no_network():
+    rng, times = np.random.default_rng(0), np.full((200, 30), np.inf)
+    for step in range(1, 41):
+        times[(rng.random(times.shape) < (0.5 if step == 20 else 0.002)) & (times > step)] = step
+    result = joint(Cascades.from_step_matrix(times, window=40), workers=ONE_THREAD, quick=True)
+    assert result.edges().empty and {19, 20} <= set(result.model.ages)
+
+
+def test_overtime_settles_a_hard_search(monkeypatch):
+    graph = nx.gnm_random_graph(40, 240, seed=0, directed=True)
+    data, results = simulate(graph, "threshold", 40, seed=0), []
+    for overtime in (0, 5):
+        monkeypatch.setattr(fit, "QUICK", fit.QUICK._replace(overtime=overtime))
+        results.append(joint(data, workers=ONE_THREAD, quick=True))
+    short, long = results
+    assert len(long.unsettled) < len(short.unsettled) / 2 and accuracy(long, graph) > accuracy(short, graph)
+
+
 def test_tastes_of_small_groups_in_steps_give_no_network():
     rng = np.random.default_rng(0)
     times = rng.geometric(rng.uniform(0.03, 0.4, (200, 8)).repeat(4, axis=1))

@@ -86,8 +86,9 @@ def time_bins(data: Cascades) -> tuple[Ints, Ints]:
     count = int(np.clip(data.n_events / data.n_cascades, 6, 32))
     levels = np.append(np.arange(1, count) / count, [1 - 0.3 / count, 1 - 0.1 / count])
     elapsed, dated = data.time[later], data.time[later] + data.start[data.cascade[later]]
-    ages, periods = np.quantile([elapsed, dated], levels, axis=1, method="lower").T.astype(np.int64)
-    return np.union1d(ages, [1]), np.unique(periods) if np.ptp(data.start) else NONE
+    cuts = np.quantile([elapsed, dated], levels, axis=1, method="lower").T.astype(np.int64)
+    ages, periods = (np.union1d(each, each[1:][np.diff(each) == 0] - 1) for each in cuts)
+    return np.union1d(ages, [1]), periods if np.ptp(data.start) else NONE
 
 
 class Timeline(NamedTuple):

@@ -209,7 +209,7 @@ def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints
     return np.sort(np.argpartition(-merit, size)[:size]), outside
 
 # %% ../../nbs/joint/rounds.ipynb #c5251289
-FIRST_SIZES = (4, 16, 64)  # Small sets need the least. From that alone, a hub of a hundred is never found.
+FIRST_SIZES = (4, 16, 64)  # Small sets need the 4. From 4 alone, a hub of a hundred is never found.
 STUCK = 5.0  # in nats: a set that fits this much worse than a part of itself is no draw from the posterior
 
 
