@@ -254,6 +254,12 @@ def test_a_rush_at_a_deadline_gives_no_network():
     assert result.edges().empty and {19, 20} <= set(result.model.ages)
 
 
+def test_a_stand_in_does_not_keep_a_provider_off_the_shortlist(shared, monkeypatch):
+    monkeypatch.setenv("CASCADE_NB_DATA", str(shared / "data/upstream"))
+    graph = cn.datasets.physicians("advice")
+    assert edge_set(joint(simulate(graph, "threshold", 500, seed=1))) == set(graph.edges)
+
+
 def test_overtime_settles_a_hard_search(monkeypatch):
     graph = nx.gnm_random_graph(40, 240, seed=0, directed=True)
     data, results = simulate(graph, "threshold", 40, seed=0), []

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['PACE_STEP', 'PACE_CLASSES', 'WORTH_KEEPING', 'FIRST_SIZES', 'STUCK', 'SURE', 'TINY', 'ENTRIES', 'LONGEST', 'SPARE',
            'MOVES', 'DRAWS', 'TASKS', 'BLOCK', 'FLAT', 'NEXT_TO_NONE', 'Odds', 'even_odds', 'Problem', 'Round',
-           'Belief', 'screen', 'pace_class', 'Target', 'blurred_screen', 'shortlist', 'first_set', 'untrapped',
+           'Belief', 'screen', 'pace_class', 'Target', 'second_screen', 'shortlist', 'first_set', 'untrapped',
            'starting_state', 'log_odds', 'conclude', 'search_target', 'search_block', 'Search', 'Fit']
 
 # %% ../../nbs/joint/rounds.ipynb #cd0689c7
@@ -188,10 +188,14 @@ class Target:
 WORTH_KEEPING = 0.05  # The best newcomer ranks with a node that had this chance, the second with half of it, and so on.
 
 
-def blurred_screen(target: Target, units: Ints, own: float) -> Floats:
-    """The screen of a set on the most blurred rung, whose own reach grows with the newcomer."""
-    k = int(np.count_nonzero(units))
-    return target.joining(*target.room_for(target.plan.rule.unit, units, own * (k + 1) / max(k, 1)), -1)
+def second_screen(target: Target, units: Ints, own: Floats) -> Floats:
+    """By turns, the screen without the most doubtful member and that of the most blurred rung's set."""
+    before, rest, k = target.before, units[0].copy(), np.count_nonzero(units[-1])
+    if rest.any() and len(before.nodes) and (before.calm or target.plan.number % 2):
+        weakest = np.argmax(np.where(rest, totals(before.nodes, before.chances[0, 0], len(rest)), -1))
+        rest[weakest] = 0
+        return target.joining(*target.room_for(units[0, weakest], rest, own[0]))
+    return target.joining(*target.room_for(target.plan.rule.unit, units[-1], own[-1] * (k + 1) / max(k, 1)), -1)
 
 
 def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints, Floats]:
@@ -199,10 +203,9 @@ def shortlist(target: Target, units: Ints, own: Floats, size: int) -> tuple[Ints
     merit = totals(target.before.nodes, target.before.chances[0, 1], len(target.prior))
     held, _ = target.room_for(0, units[0], own[0])
     diluted, weight = target.room_for(target.plan.rule.unit, units[0], own[0])
-    screens = [target.joining(diluted, weight), blurred_screen(target, units[-1], own[-1])]
+    screens = [target.joining(diluted, weight), second_screen(target, units, own)]
     for odds in screens:
-        best = np.argpartition(-odds, size)[:size]
-        best = best[np.argsort(-odds[best])]
+        best = np.argsort(-odds)[:size]
         merit[best] = np.maximum(merit[best], WORTH_KEEPING / np.arange(1, size + 1))
     merit[units.any(axis=0)], merit[np.isinf(target.prior)] = 2, -1
     outside = expit(screens[0] + target.log_likelihood(diluted) - target.log_likelihood(held))
