@@ -15,6 +15,7 @@ from cascade_nb.core.errors import InputError
 from cascade_nb.core.response import as_response
 from cascade_nb.core.simulate import simulate
 from cascade_nb.core.workers import Workers
+from cascade_nb.inference import choice
 from cascade_nb.joint import fit
 from cascade_nb.joint.fit import RULE_WORDS, joint
 from cascade_nb.joint.rules import COUNT, WEIGHTS
@@ -289,6 +290,40 @@ def test_tastes_of_small_groups_in_steps_give_no_network():
     times = rng.geometric(rng.uniform(0.03, 0.4, (200, 8)).repeat(4, axis=1))
     result = cn.infer(Cascades.from_step_matrix(np.where(times <= 40, times, np.nan)), quick=True, n_jobs=1)
     assert result.method == "delay" and len(result.edges()) <= 2
+
+
+def chosen(data):
+    return choice.choose(data, candidates=None, seed=0, workers=ONE_THREAD)
+
+
+@pytest.mark.parametrize("n_cascades", [2, 3, 12, 19, 30])
+def test_sharp_tastes_in_few_cascades_never_go_to_joint(n_cascades):
+    rng = np.random.default_rng(n_cascades)
+    times = rng.geometric(rng.choice([0.02, 0.5], (n_cascades, 3)).repeat(12, axis=1))
+    assert chosen(Cascades.from_step_matrix(np.where(times <= 10, times, np.nan))).method == "delay"
+
+
+@pytest.mark.parametrize(
+    ("process", "method"), [("threshold", "joint"), (cn.Fading(strength=2, shape=4, mean_delay=4, steps=True), "delay")]
+)
+def test_a_large_network_is_fitted_whole_only_once_a_sample_of_its_nodes_has_won(process, method, monkeypatch):
+    def counted_joint(data, **options):
+        whole.append(options["candidates"] is None and "explained" not in options)
+        return joint(data, **options)
+
+    whole = []
+    for name, value in (("SAMPLED_NODES", 15), ("LARGE", 30), ("joint", counted_joint)):
+        monkeypatch.setattr(choice, name, value)
+    data = simulate(nx.gnm_random_graph(40, 140, seed=0, directed=True), process, 80, seed=0)
+    assert chosen(data).method == method and any(whole) == (method == "joint")
+
+
+def test_a_sample_too_small_to_show_the_edges_is_enlarged(monkeypatch):
+    data, methods = simulate(GRAPH, "threshold", 100, seed=0), []
+    for samples in ((4,), (4, 100)):
+        monkeypatch.setattr(choice, "SAMPLES", samples)
+        methods.append(chosen(data).method)
+    assert methods == ["delay", "joint"]
 
 
 def test_nodes_with_no_provider_do_not_make_the_others_look_unlike():

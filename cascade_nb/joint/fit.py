@@ -2,11 +2,11 @@
 
 # %% auto #0
 __all__ = ['FULL', 'QUICK', 'STEADY', 'GIVE_UP', 'HOPE', 'PRICES', 'NETWORK_PRICE', 'AMPLE', 'WARM_UP', 'UNSETTLED',
-           'MOST_BLENDED', 'MISCOUNTED', 'PACE_WORDS', 'RULE_WORDS', 'PILOT_EVENTS', 'PILOT_TARGETS', 'FEW_EVENTS',
-           'MANY_NODES', 'LEAST_WORK', 'Effort', 'run_trial', 'under_rule', 'choose_rule', 'run_pilot',
-           'pilot_cascades', 'learn_shared', 'burn_in', 'disagreement', 'average_rounds', 'distinct_pairs',
-           'size_terms', 'as_step_model', 'tabulated', 'threshold_table', 'edge_weights', 'remarks', 'gather_result',
-           'check_room', 'joint']
+           'MOST_BLENDED', 'KEPT_SETS', 'Draws', 'MISCOUNTED', 'PACE_WORDS', 'RULE_WORDS', 'PILOT_EVENTS',
+           'PILOT_TARGETS', 'FEW_EVENTS', 'MANY_NODES', 'LEAST_WORK', 'Effort', 'run_trial', 'under_rule',
+           'choose_rule', 'run_pilot', 'pilot_cascades', 'learn_shared', 'burn_in', 'disagreement', 'average_rounds',
+           'distinct_pairs', 'size_terms', 'as_step_model', 'tabulated', 'threshold_table', 'edge_weights', 'remarks',
+           'gather_result', 'check_room', 'joint']
 
 # %% ../../nbs/joint/fit.ipynb #9f10eb5c
 from dataclasses import replace
@@ -169,9 +169,11 @@ def burn_in(sampler: Sampler, prior: EdgePrior, steps: Cascades, effort: Effort)
         if sampler.flat_refits > GIVE_UP:
             break
 
-# %% ../../nbs/joint/fit.ipynb #f6c02948
+# %% ../../nbs/joint/fit.ipynb #5a93b474
 UNSETTLED = 0.3  # a disagreement beyond which a target gets more rounds, and is reported if those do not help
 MOST_BLENDED = 0.5  # the most that replica 1 counts for, since it samples a blurred model
+KEPT_SETS = 18  # for each target, about. With a third as many, predictions from few cascades are clearly worse.
+Draws = dict[int, list[Providers]]
 
 
 def disagreement(trail: list[Chain], n_nodes: int) -> float:
@@ -182,7 +184,7 @@ def disagreement(trail: list[Chain], n_nodes: int) -> float:
     return float(2 * np.abs(half - whole).max())
 
 
-def average_rounds(sampler: Sampler, prior: EdgePrior, effort: Effort, keep: int) -> tuple[Sets, Floats]:
+def average_rounds(sampler: Sampler, prior: EdgePrior, effort: Effort, keep: int) -> tuple[Draws, Floats]:
     """Average each target's chances until they settle. Returns the sets last drawn, and each node's disagreement."""
     n, done = len(sampler.odds.sending), 0
     trails: dict[int, list[Chain]] = {node: [] for node in sampler.chains}
@@ -199,9 +201,9 @@ def average_rounds(sampler: Sampler, prior: EdgePrior, effort: Effort, keep: int
             pending = [node for node in pending if gaps[node] > UNSETTLED]
     sampler.chains = {node: chain.blended(min(gaps[node], MOST_BLENDED)) for node, chain in sampler.chains.items()}
     sampler.run_round(sampler.chains, weight=1 / (done + 1), keep=keep)
-    recent = {node: [*trail, sampler.chains[node]][-effort.least :] for node, trail in trails.items()}
-    draws = {node: [each for chain in chains for each in chain.draws[1::2]] for node, chains in recent.items()}
-    return pack({node: draws.get(node, [NOBODY]) for node in range(n)}), gaps
+    recent = {node: [*trail, sampler.chains[node]][-effort.least - 1 :] for node, trail in trails.items()}
+    draws = {node: [each for chain in chains for each in chain.draws] for node, chains in recent.items()}
+    return {node: sets[:: max(len(sets) // KEPT_SETS, 1)] for node, sets in draws.items()}, gaps
 
 # %% ../../nbs/joint/fit.ipynb #1d2b07ba
 def distinct_pairs(candidates: Codes | None, n_nodes: int) -> tuple[Ints, Ints]:
@@ -225,10 +227,10 @@ def size_terms(in_degrees: Ints | None, n_nodes: int) -> Floats:
     ratio = np.log((1 - MISCOUNTED) * given, out=np.full(n_nodes, -np.inf), where=given > 0) - binomial
     return np.append(np.logaddexp(ratio, np.log(MISCOUNTED)), -np.inf)
 
-# %% ../../nbs/joint/fit.ipynb #18d4e6d7
+# %% ../../nbs/joint/fit.ipynb #fc51692d
 def as_step_model(sampler: Sampler, sets: Sets, n_edges: int | None, step: float) -> StepModel:
     """The model with these sets and the result's default edges. Its dynamics cover the nodes with no candidates too."""
-    last = sampler.last_sets(range(len(sampler.odds.sending)))
+    last = sampler.last_sets(np.unique(sets.target).tolist())
     response, paces, absent = fit_dynamics(sampler.binned, sampler.dynamics, last, learn_f=sampler.learn_f)
     source, target, score, _ = sampler.shortlisted()
     chosen = score >= 0 if n_edges is None else rank_order(source, target, score, sampler.space.seed)[:n_edges]
@@ -251,7 +253,7 @@ def as_step_model(sampler: Sampler, sets: Sets, n_edges: int | None, step: float
         step=step,
     )
 
-# %% ../../nbs/joint/fit.ipynb #dd352c06
+# %% ../../nbs/joint/fit.ipynb #25efa95b
 def tabulated(response: Floats) -> Tabulated:
     """f as a response, with a knot only where it bends."""
     bends = np.flatnonzero(np.abs(np.diff(response, 2)) > 1e-12) + 1
@@ -265,7 +267,9 @@ def threshold_table(sets: Sets, response: Floats, nodes: pd.Index) -> pd.DataFra
     total = sets.matrix(len(nodes)).sum(axis=1)
     pressure, linked = sets.mean(total), sets.mean(total > 0)
     kept = linked > 0.5
-    return pd.DataFrame({"node": nodes[kept], "threshold": np.minimum(halfway * linked[kept] / pressure[kept], 1)})
+    return pd.DataFrame(
+        {"node": nodes[np.flatnonzero(kept)], "threshold": np.minimum(halfway * linked[kept] / pressure[kept], 1)}
+    )
 
 
 def edge_weights(sets: Sets, source: Ints, target: Ints, n_nodes: int) -> Floats:
@@ -348,7 +352,7 @@ def check_room(data: Cascades, kept: int, threads: int) -> None:
     needed += data.n_nodes * (100 * kept + 50_000)
     require_memory(needed, "The joint method", "Use fewer cascades, a smaller keep (--keep), or the delay method.")
 
-# %% ../../nbs/joint/fit.ipynb #c49d86df
+# %% ../../nbs/joint/fit.ipynb #dcfee3c1
 PILOT_EVENTS = 10_000  # The pilot's targets have about this many events: with few cascades, f needs more targets.
 PILOT_TARGETS = 300  # More than this many only cost time.
 FEW_EVENTS = 10  # for each node. With fewer, the work shrinks in proportion.
@@ -369,11 +373,13 @@ def joint(
     workers: Workers | None = None,
     quick: bool = False,
     prune: bool = True,
+    explained: Ints | None = None,
 ) -> Result:
     """Give each edge its posterior probability under the exact likelihood, learning whatever is not given.
 
     `candidates` holds (source, target) codes. `quick` is rougher and several times cheaper. Without `prune`, every
-    move scores every candidate. A round costs about the number of nodes times the number of events.
+    move scores every candidate. Given `explained` nodes, in ascending order, the fit covers only those, and its model
+    serves only for the likelihood of their events. A round costs about the number of nodes times the number of events.
     """
     if data.repeats or response is not None:  # A given f is a chance in one of the user's steps.
         data.require_steps("joint")
@@ -383,7 +389,8 @@ def joint(
 
     target, source = distinct_pairs(candidates, n)
     closed, sample = candidates is not None, pilot_cascades(steps, rng)
-    targets = rng.permutation(np.unique(target) if closed else np.arange(n * (n > 1))).tolist()
+    nodes = np.arange(n) if explained is None else explained
+    targets = rng.permutation(np.intersect1d(target, nodes) if closed else nodes[: n * (n > 1)]).tolist()
     known = n_edges if in_degrees is None else round(in_degrees.mean() * len(targets))
     prior = EdgePrior(source, target, n, closed=closed, n_edges=known, features=features, seed=seed)
     possible, allowed = max(prior.pairs.n_possible, 1), prior.pairs.places if closed else None
@@ -397,7 +404,7 @@ def joint(
         workers=workers,
         rule=SHARE,
         dynamics=even_paces(binned, np.full(GRID + 1, 0.1) if response is None else response(FRACTIONS)),
-        odds=even_odds(n, density or min(2 * FIRST_DEGREE * len(targets) / possible, 0.3)),
+        odds=even_odds(n, density or min(2 * FIRST_DEGREE * len(targets) * n / len(nodes) / possible, 0.3)),
         chains=dict.fromkeys(targets[: int(n_pilot)], Chain()),
         work=work / 4,
         learn_f=response is None,
@@ -405,14 +412,16 @@ def joint(
         flat_refits=0 if targets else GIVE_UP,
     )
 
-    sets, gaps = pack(dict.fromkeys(range(n), (NOBODY,))), np.zeros(n)
+    draws: Draws = {}
+    gaps = np.zeros(n)
     if targets:
         sampler = run_pilot(sampler, effort)
         sampler.chains = {node: sampler.chains.get(node, Chain())._replace(sure_rounds=0) for node in targets}
         sampler.work = work * (np.clip(MANY_NODES / n, LEAST_WORK, 1) if prune else max(1, n / 50))
         burn_in(sampler, prior, steps, effort)
-        sets, gaps = average_rounds(sampler, prior, effort, kept)
+        draws, gaps = average_rounds(sampler, prior, effort, kept)
         if features and not prior.rounds:
             learn_prior(sampler, prior)
+    sets = pack({node: draws.get(node, [NOBODY]) for node in nodes.tolist()})
     result = gather_result(data, sampler, prior, as_step_model(sampler, sets, n_edges, width), gaps, n_edges)
     return result if response is None else replace(result, response=response)

@@ -7,7 +7,7 @@ __all__ = ['PACE_STEP', 'PACE_CLASSES', 'FIRST_SIZES', 'STUCK', 'WORTH_KEEPING',
            'starting_state', 'second_screen', 'draw_up_shortlist', 'log_odds', 'update_means', 'advance',
            'advance_block', 'Sampler', 'learn_dynamics', 'learn_density', 'learn_prior']
 
-# %% ../../nbs/joint/rounds.ipynb #1679b2dc
+# %% ../../nbs/joint/rounds.ipynb #fe2c68a8
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from ..core.cascades import Floats, Singles
 from ..core.pairs import totals
 from ..core.prior import CERTAIN, EdgePrior
 from ..core.result import best_of_block
-from ..core.workers import Workers, blocks
+from ..core.workers import Parts, Workers, blocks
 from .dynamics import BinnedSpells, Dynamics, fit_dynamics, histories, tally_histories
 from cascade_nb.joint.likelihood import (
     NOBODY,
@@ -107,7 +107,7 @@ class Chain(NamedTuple):
         """With this share of the chances taken from replica 1."""
         return self._replace(chances=(1 - share) * self.chances + share * self.chances[1])
 
-# %% ../../nbs/joint/rounds.ipynb #e4c1f4ce
+# %% ../../nbs/joint/rounds.ipynb #f66e4eba
 PACE_STEP = 1.4  # Activations whose paces are within this factor share a table; one table for all loses edges.
 PACE_CLASSES = (-20, 14)  # paces from a thousandth to a hundred
 
@@ -156,7 +156,8 @@ class Target:
 
     def history(self, providers: Providers) -> tuple[Floats, Floats]:
         """The rate waited through and the rate of the activation, in each cascade."""
-        layers = history(self.space.spells, pack({self.node: [providers]}), 0, 1, self.plan.rate, self.pace)
+        alone = Sets(np.array([self.node]), np.ones(1), np.array([0, len(providers.members)]), *providers)
+        layers = history(self.space.spells, alone, 0, 1, self.plan.rate, self.pace)
         return layers[0, 0], layers[1, 0]
 
     def log_likelihood(self, providers: Providers) -> float:
@@ -272,7 +273,7 @@ def update_means(target: Target, found: Chain, chances: Floats, outside: Floats)
     agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
     return found._replace(sure_rounds=(before.sure_rounds + 1) * (found.doubt < SURE and agreed))
 
-# %% ../../nbs/joint/rounds.ipynb #45734b9a
+# %% ../../nbs/joint/rounds.ipynb #fd1c7f11
 ENTRIES = 12_000  # A shortlist holds about this many events, since doubt is widest when cascades are few,
 LONGEST = 200  # or this many nodes if that is fewer, so that each gets enough moves,
 SPARE = 20  # but always this many beyond twice the members, or the sets of hubs would grow too slowly.
@@ -299,12 +300,12 @@ def advance(space: SearchSpace, plan: Round, node: int, before: Chain) -> Chain:
     return update_means(target, found, chances / chances.sum(axis=1, keepdims=True), outside)
 
 
-def advance_block(space: SearchSpace, task: tuple[Round, list[tuple[int, Chain]]]) -> dict[int, Chain]:
+def advance_block(shared: Parts, chains: list[tuple[int, Chain]]) -> dict[int, Chain]:
     """One task for a worker: a few targets."""
-    plan, chains = task
+    space, plan = shared
     return {node: advance(space, plan, node, before) for node, before in chains}
 
-# %% ../../nbs/joint/rounds.ipynb #18ac9b5d
+# %% ../../nbs/joint/rounds.ipynb #775c641c
 TASKS = 64  # about, if there are the targets for it: with fewer, threads idle while the last one ends
 BLOCK = 32  # targets in a task, at most
 REST_AFTER = 2  # rounds without doubt
@@ -349,8 +350,10 @@ class Sampler:
             keep=keep,
         )
         items = [(node, self.chains[node]) for node in targets]
-        tasks = [(plan, items[at.start : at.stop]) for at in blocks(len(items), min(len(items) // TASKS + 1, BLOCK))]
-        found = self.workers.map(advance_block, self.space, tasks, f"Searching, round {self.rounds + 1}")
+        size = min(len(items) // TASKS + 1, BLOCK)
+        tasks = [items[at.start : at.stop] for at in blocks(len(items), size)]
+        shared = Parts([self.space, plan])
+        found = self.workers.map(advance_block, shared, tasks, f"Searching, round {self.rounds + 1}")
         self.chains = self.chains | {node: chain for block in found for node, chain in block.items()}
         self.rounds += 1
 

@@ -101,13 +101,13 @@ class StepParameters:
             )
         return in_steps(data, self.step)
 
-# %% ../../nbs/joint/step_model.ipynb #61cfdfe1
+# %% ../../nbs/joint/step_model.ipynb #7f00aa31
 def _histories(model: StepParameters, data: Cascades) -> Iterator[tuple[Floats, Floats, Floats, Floats]]:
-    """For each node, the probabilities of its sets and the three layers of their `history`."""
+    """For each node that has sets, their probabilities and the three layers of their `history`."""
     spells, rate, sets = cut_into_spells(data, model.ages, model.periods), as_rate(model.chance), model.sets
     pace = model._clock_pace(data.start[spells.cascade], spells.begin)
-    bounds = np.searchsorted(sets.target, np.arange(data.n_nodes + 1))
-    for own, first, last in zip(model.node_pace, bounds, bounds[1:], strict=False):
+    nodes, bounds = np.unique(sets.target, return_index=True)
+    for own, first, last in zip(model.node_pace[nodes], bounds, [*bounds[1:], len(sets.target)], strict=True):
         waited, firing, plain = history(spells, sets, first, last, rate, pace)
         yield sets.chance[first:last], own * waited, own * firing, plain
 
