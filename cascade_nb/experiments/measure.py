@@ -135,7 +135,7 @@ def timed(call: Callable[[], Any], repeats: int) -> tuple[Any, Figures]:
     seconds, cpu_seconds = np.median(laps, axis=0).tolist()
     return value, {"seconds": seconds, "cpu_seconds": cpu_seconds}
 
-# %% ../../nbs/experiments/measure.ipynb #b13d0ec2
+# %% ../../nbs/experiments/measure.ipynb #2c0362f4
 def unstored(source: Path) -> Any:
     """An object that the benchmark itself stored in its temporary folder."""
     with source.open("rb") as file:
@@ -150,9 +150,9 @@ def store(value: object, path: Path) -> Path:
 
 
 def on_the_toy(job: Mapping[str, Any]) -> Figures:
-    """Time the job's method on its toy problem."""
-    data, options = job["toy"]
-    return timed(lambda: infer(data, n_jobs=job["n_jobs"], progress=False, **options), 1)[1]
+    """Time the job's toy problems, each with its options."""
+    call = partial(infer, n_jobs=job["n_jobs"], progress=False)
+    return timed(lambda: [call(data, **options) for data, options in job["toys"]], 1)[1]
 
 
 def compile_job(job: Mapping[str, Any]) -> Figures:
@@ -185,7 +185,7 @@ def unpruned_job(job: Mapping[str, Any]) -> Figures:
     )
     return figures | {"edges": result.edges(top=len(result.score))[["source", "target"]]}
 
-# %% ../../nbs/experiments/measure.ipynb #1a298f5d
+# %% ../../nbs/experiments/measure.ipynb #a867c4db
 def pickled_size(value: object) -> int:
     """The bytes that dask would send for a value, counted without copying its arrays."""
     import cloudpickle
@@ -219,16 +219,17 @@ class Metered(Workers):
 
 
 def cluster_job(job: Mapping[str, Any]) -> Figures:
-    """Time the delay method on a dask cluster of one-thread processes. The memory is that of the fullest worker."""
+    """Time the toy's method on a dask cluster of one-thread processes. The memory is that of the fullest worker."""
     from distributed import Client
 
-    data, size = read(job["source"]), job["workers"]
+    data, size, (toy, options) = read(job["source"]), job["workers"], job["toys"][0]
+    method: Callable[..., Any] = joint if options["method"] == "joint" else delay
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "memory_limit": 0}
     with Client(n_workers=size, threads_per_worker=1, processes=True, **local) as client:
-        delay(job["toy"][0], workers=Workers(1, progress=False))
-        client.run(partial(delay, job["toy"][0], workers=Workers(1, progress=False)))
+        method(toy, workers=Workers(1, progress=False))
+        client.run(partial(method, toy, workers=Workers(1, progress=False)))
         with Metered(1, client, progress=False) as workers:
-            result, figures = timed(lambda: delay(data, workers=workers), 1)
+            result, figures = timed(lambda: method(data, workers=workers), 1)
         peak = max(map(resident_peak, client.run(os.getpid).values()))
     return {
         "seconds": figures["seconds"],
