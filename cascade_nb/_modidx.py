@@ -1838,6 +1838,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                              'cascade_nb/inference/choice.py'),
                                              'cascade_nb.inference.choice.Fold.edges_gain': ( 'inference/choice.html#fold.edges_gain',
                                                                                               'cascade_nb/inference/choice.py'),
+                                             'cascade_nb.inference.choice.Fold.fading': ( 'inference/choice.html#fold.fading',
+                                                                                          'cascade_nb/inference/choice.py'),
                                              'cascade_nb.inference.choice.Fold.fit': ( 'inference/choice.html#fold.fit',
                                                                                        'cascade_nb/inference/choice.py'),
                                              'cascade_nb.inference.choice.Fold.network': ( 'inference/choice.html#fold.network',

@@ -100,7 +100,7 @@ def among(data: Cascades, nodes: Offsets) -> Cascades:
     events = data.cascade[kept], np.searchsorted(nodes, data.node[kept]), data.time[kept]
     return with_events(replace(data, nodes=data.nodes[nodes]), *events)
 
-# %% ../../nbs/inference/choice.ipynb #a7ec90d7
+# %% ../../nbs/inference/choice.ipynb #53269285
 SAMPLED_NODES = 250  # Their mean gain is within about a tenth of that of all nodes.
 
 
@@ -125,12 +125,16 @@ class Fold:
         return self.fit(joint, self.train, candidates=self.candidates)
 
     @cached_property
+    def fading(self) -> Result:
+        return self.fit(delay, self.train, candidates=self.candidates)
+
+    @cached_property
     def by_joint(self) -> Floats:
         return self.predicted(self.network)
 
     @cached_property
     def by_delay(self) -> Floats:
-        return self.predicted(self.fit(delay, self.train, candidates=self.candidates))
+        return self.predicted(self.fading)
 
     @cached_property
     def by_no_edges(self) -> Floats:
@@ -155,7 +159,7 @@ class Fold:
         )
         return np.asarray((linked - bare) * n / len(nodes))
 
-# %% ../../nbs/inference/choice.ipynb #d34c5c74
+# %% ../../nbs/inference/choice.ipynb #b1e3566f
 SAMPLES = (160, 640)  # cascades
 LARGE = 4 * SAMPLED_NODES  # With fewer nodes, a sample of them would save little.
 CONTESTS: list[tuple[str, Callable[[Fold], Floats]]] = [  # the rival, and the gain over it
@@ -183,8 +187,9 @@ def choose(data: Cascades, *, candidates: Codes | None, seed: int, workers: Work
     for size in SAMPLES:
         splits = [Fold(train, test, candidates, seed, workers) for train, test in folds(data, size, seed)]
         rival, lead = last_contest(splits, seed)
-        if lead.p <= CLEAR:
-            return Choice("joint", f"it predicts clearly better than {rival} ({lead})")
-        if size >= count or (rival == "delay" and lead.p > 1 - CLEAR):
+        won, lost = lead.p <= CLEAR, rival == "delay" and lead.p > 1 - CLEAR
+        if size >= count or lost or (won and not splits[0].fading.edges().empty):
             break
+    if won:
+        return Choice("joint", f"it predicts clearly better than {rival} ({lead})")
     return Choice("delay", f"joint does not predict clearly better than {rival} ({lead})")
