@@ -68,6 +68,9 @@ TIMES = {
     "a clock with a zone": timed(date=DATE, time="%H:%M:00+01:00"),
     "year, month, day and clock": timed(year="%Y", month="%m", day="%d", time=CLOCK),
     "every part": timed(Min="%M", Hr="%H", Day="%d", Month="%B", Year="%y"),
+    "parts in two letters": timed(yr="%Y", mo="%m", dy="%d", hr="%H", mn="%M"),
+    "the hour of the day": timed(Date=DATE, HourOfDay="%H", Minute="%M"),
+    "a count of sessions": timed(time=BOTH, Sessions=[1, 2, 2] * 3).replace("meme", "Campaign"),
     "date, hour and minute": timed(date=DATE, hour="%H", minute="%M"),
     "parts beside the whole": timed(timestamp=BOTH, date=DATE, hour="%H", year="%Y", time=CLOCK, day="%a"),
     "seconds and nanoseconds": timed(secs=WHEN.astype("datetime64[s]").astype("int64"), nsecs=[500] * 9),
@@ -156,6 +159,7 @@ STREAMS = {
     "a chat": json.dumps({"name": "Club", "id": 7, "messages": records(CHAT)}),
     "records in a wrapper": json.dumps({"meta": {"count": 80}, "result": {"items": records(SPIKES)}}),
     "trains in a wrapper": json.dumps({"fs": 3e4, "units": {unit: list(train) for unit, train in TRAINS.items()}}),
+    "a list of trains in a wrapper": json.dumps({"timestamps": [*map(list, TRAINS.values())], "end_time": 60}),
     "parallel arrays": arrays(t=SPIKES.time, i=SPIKES.node),
     "parallel arrays among settings": arrays(t=SPIKES.time, index=SPIKES.node, keys=range(4), end=[60], kind="group"),
     "parallel arrays with no names": arrays(ids=range(4), sampling_frequency=[3e4], a=SAMPLES, b=SPIKES.node),
@@ -167,6 +171,7 @@ STREAMS = {
 RECORDINGS = {
     "records of lists": json.dumps([{"dim_process": 4, "seq_idx": i} | lists(run) for i, run in enumerate(RUNS)]),
     "records of lists with no number": "\n".join(json.dumps(lists(run)) for run in RUNS),
+    "parallel lists of lists": json.dumps({f"{name}s": [run[name].tolist() for run in RUNS] for name in SPIKES}),
     "lists of records": json.dumps([records(pd.DataFrame(lists(run))) for run in RUNS]),
     "a dict of lists of records": json.dumps({f"day {i}": records(run) for i, run in enumerate(RUNS)}),
     "lists of trains": json.dumps([[list(times) for _, times in run.groupby("node").time] for run in RUNS]),
@@ -263,7 +268,7 @@ def test_totals_below_a_panel_and_a_wide_table():
     assert counts(read(PANEL + "Total,,6,6\nMean,,0.5,0.5")) == counts(read(PANEL)) == (2, 3, 6)
     assert counts(read("firm,a,b\nk,1,4\nm,2,\np,5,3\nSum,8,7")) == (2, 3, 5)
     assert counts(read("node,a,b\nEni,1,4\nShell,2,1\nTotal,5,")) == (2, 3, 5)  # as we wrote it
-    with pytest.raises(cn.InputError, match=r"Line 4 \('Total'\) may be a row of totals"):
+    with pytest.raises(cn.InputError, match=r"Line 4.*'Total' may be a row of totals"):
         read("firm,a,b\nShell,1,4\nEni,2,1\nTotal,5,3")
 
 
@@ -315,7 +320,7 @@ def test_a_labelled_time_in_stata_keeps_its_number():
 
 @pytest.mark.parametrize("stray", ["1900-01-01", "1970-01-01", "1971-03-05", "2099-12-31"])
 def test_a_stray_date_in_a_stream_is_named(stray):
-    with pytest.warns(cn.CascadeWarning, match=stray):
+    with pytest.raises(cn.InputError if stray < "1971" else cn.CascadeWarning, match=stray):
         read(stream(node=NAMES, time=DATES) + f"k,{stray} 00:00:00")
 
 
@@ -334,6 +339,7 @@ def test_a_stray_date_in_a_stream_is_named(stray):
         ("node,jazz,time,yoga\nk,3,3,2\nm,2,2,\np,4,,3", "--layout node-rows"),
         (UNITS.assign(spike_times=[np.arange(2000.0)] * 4).to_csv(), "cut short"),
         ('{"node": "k", "time": 1, "x": ' + '{"x": ' * 975 + "1" + "}" * 976, "nested"),
+        (json.dumps([[[0.5, 1], [0.7, 0]], [[0.2, 0], [0.9, 1]]]), "time first"),
         ("[" * 5000 + "]" * 5000, "nested"),
     ],
     ids=lambda value: value[:24],

@@ -10,6 +10,7 @@ import pytest
 import cascade_nb as cn
 from cascade_nb.core.errors import CascadeWarning, InputError
 from cascade_nb.files.features import feature_table, read_features
+from cascade_nb.files.storage import MIGRATIONS, decode, encode
 
 NODES = pd.Index(["007", "b", "c", "d", "NA"])
 PEOPLE = pd.DataFrame({"node": NODES, "team": list("xxyyx"), "age": [30.5, 41, 25, 58, 33]})
@@ -89,6 +90,24 @@ def test_a_bare_list_of_pairs_keeps_its_direction_if_any_is_mutual():
     assert found["listed"].tolist() == [1] * 5 + [0] * 15
 
 
+def test_a_triangle_holds_both_ways():
+    found = values(read_features(NODES, None, PAIRS.assign(km=SOURCE + TARGET)[SOURCE < TARGET]))
+    assert found["km"].tolist() == (SOURCE + TARGET).tolist()
+
+
+def test_a_column_says_which_rows_hold_both_ways():
+    found = values(read_features(NODES, None, PAIRS[["source", "target"]][:2].assign(both_ways=["yes", "no"])))
+    assert np.flatnonzero(found["listed"]).tolist() == [0, 1, 4]
+
+
+def test_one_way_pairs_of_a_result_in_format_2_hold_both_ways():
+    arrays, pairs = [], PAIRS[["source", "target"]][:2]
+    given = decode(
+        MIGRATIONS[2]({"model": None, "given": encode({"pair_features": pairs}, arrays)})["given"], arrays.__getitem__
+    )
+    assert np.flatnonzero(values(read_features(NODES, **given))["listed"]).tolist() == [0, 1, 4, 8]
+
+
 def test_two_missing_categories_are_not_the_same():
     with pytest.warns(CascadeWarning, match="'team' is missing for '007', 'b'"):
         found = values(read_features(NODES, PEOPLE.assign(team=[None, "NA", "x", "x", "y"])))
@@ -104,7 +123,6 @@ def test_two_missing_categories_are_not_the_same():
         (PEOPLE.assign(full_name=list("vwxyz")), None, "'same full_name' is left out: it does not vary"),
         (None, PAIRS.assign(year=2020.1), "'year' is left out: it does not vary"),
         (None, PAIRS.assign(miles=(PAIRS["km"] / 1.609).round(2)), "'miles' is left out: it follows from 'km'"),
-        (None, PAIRS[SOURCE < TARGET], "hold both ways"),
     ],
 )
 def test_warnings(people, pairs, message):
@@ -127,6 +145,7 @@ def test_warnings(people, pairs, message):
         (None, PAIRS.drop(columns="target"), "pair_features. It needs one column called 'source' and one called"),
         (None, PAIRS.assign(kind="road"), "Column 'kind': a pair's feature must be a number"),
         (None, pd.concat([PAIRS, PAIRS[2:3].assign(km=1)]), "Rows 3 and 21 give the same pair different values"),
+        (None, PAIRS[:4], "one way or both.*'both_ways'"),
         (PEOPLE, PAIRS.rename(columns={"km": "same team"}), "Two features are called 'same team'"),
     ],
 )

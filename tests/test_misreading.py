@@ -221,7 +221,7 @@ REFUSED = {
     "ids rounded as floats": (FRAME.assign(node=1.5e18 + np.arange(7)).to_parquet(), "rounded"),
     "an unnamed quantity": (wide(x1=[48.5, 7.25, 9.0]), "'x1'.*--ignore-columns"),
     "a user in a process log": (long("case_id,user,activity,time", "{c},{n},u{i},{t}"), "'user', 'activity'"),
-    "a policy called event": (RIGHT["panel"].replace("kite", "event"), "'event', 'drum', 'yoyo'"),
+    "a policy called event": (RIGHT["panel"].replace("kite", "event"), "'drum', 'event', 'yoyo'"),
     "a column of ticks": ("user,female,a,b\nk,0,2,3\nm,1,,2\np,0,4,\nq,1,3,5", "'female' is unlike"),
     "two cascades": ("topic,tweet_id,user,time\nA,x,k,1\nA,x,m,2\nA,y,k,3\nA,y,p,4\nB,z,m,1\nB,z,k,2", "'tweet_id'"),
     "one time or three": ("user,leap_year,a,b\nk,1,,2\nm,4,1,\np,,2,3\nq,2,3,3", "'leap_year'.*--layout"),
@@ -250,6 +250,8 @@ REFUSED = {
     "pairs under marks that we do not know": ("k;1 m;2\nm;1 p;3", "--node-column"),
     "lines that begin alike": ("x k:1 m:2\nx m:1 p:3", "Several lines begin with 'x'"),
     "a seed on some lines": ("9 4 0,7 60\n7 0,4 60", "Line 2 does not pair .* as the others do"),
+    "one event in each cascade": ("item,user,time\na,k,1\nb,k,2\nc,m,3\nd,m,4\nd,p,", "--cascade-column"),
+    "a code for never": ("node,time\na,1991\nb,1992\nc,1994\nd,9999", "--never 9999"),
     "ndlib's trends": ('[{"trends": {"node_count": {"0": [3, 2]}}}]', "NDlib"),
     "a cut xes log": ('<log><trace><event><string key="concept:name"', "XES"),
 }
@@ -474,8 +476,7 @@ def test_networks(text):
 
 @pytest.mark.parametrize("header", ["", "source target weight\n"])
 def test_a_zero_means_no_edge(header):
-    with pytest.warns(cn.CascadeWarning, match="0 in 5 rows, read as no edge"):
-        graph = cn.read_network(io.StringIO(header + "1 2 1\n1 3 0\n2 1 0\n2 3 0\n3 1 0\n3 2 0"))
+    graph = cn.read_network(io.StringIO(header + "1 2 1\n1 3 0\n2 1 0\n2 3 0\n3 1 0\n3 2 0"))
     assert (list(graph.edges), len(graph)) == ([("1", "2")], 3)
 
 
@@ -491,6 +492,11 @@ def test_the_kind_of_edge_may_stand_between_its_ends(text):
 def test_other_graph_formats_are_refused_by_name(text, name):
     with pytest.raises(cn.InputError, match=f"{name} format.*GraphML"):
         cn.read_network(io.StringIO(text))
+
+
+def test_labels_of_a_network_that_may_be_one_are_named():
+    with pytest.warns(cn.CascadeWarning, match="kept apart: 'WEN', 'Wen'"):
+        cn.read_network(io.StringIO("source,target\nWEN,Omar\nOmar,Wen"))
 
 
 def test_undirected_and_sparse_networks():
@@ -511,6 +517,7 @@ def test_a_zero_may_be_a_score_or_a_time():
         ("boss,staff\na,b\nb,c\nc,a\na,c\nc,b\nb,a", "a header or an edge"),
         ("1,2\n2,3\n\n2,1", "blank line"),
         ("1 2 5\n2 3 0\n3 1 0\n3 4 2", "'weight'"),
+        ("1 2 1\n2 3 0\n3 1 1\n3 4 0", "0 in 2 rows.*'weight'.*'score'"),
         ("teacher,pupil\n1,2\n", "'teacher', 'pupil'.*'source' and 'target'"),
         ("source,target,paid\na,b,1\nb,c,0\nc,d,1", "'weight'"),
     ],

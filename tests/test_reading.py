@@ -195,10 +195,17 @@ def test_standard_input(monkeypatch):
         ("cp932", ["さくら", "たなかさん", "東京のユーザー", "やまだ"]),
     ],
 )
-def test_code_pages_are_guessed_aloud(encoding, labels):
+def test_a_code_page_that_is_clear_needs_no_option(encoding, labels):
     text = "node,time\n" + "".join(f"{label},{i}\n" for i, label in enumerate(labels))
-    with pytest.warns(cn.CascadeWarning, match="--encoding"):
-        assert list(read(text.encode(encoding)).nodes) == sorted(labels)
+    assert list(read(text.encode(encoding)).nodes) == sorted(labels)
+
+
+@pytest.mark.parametrize(("encoding", "labels"), [("cp1254", ["Ayşe", "Çağla"]), ("gb18030", ["张伟", "李娜", "王芳"])])
+def test_a_code_page_in_doubt_is_refused(encoding, labels):
+    content = ("node,time\n" + "".join(f"{label},{i}\n" for i, label in enumerate(labels))).encode(encoding)
+    with pytest.raises(cn.InputError, match=f"not UTF-8.*{labels[0]}.*--encoding"):
+        read(content)
+    assert list(read(content, encoding=encoding).nodes) == labels
 
 
 def test_a_given_encoding_and_a_markdown_fence():

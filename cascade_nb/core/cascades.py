@@ -198,7 +198,7 @@ class EventTable:
         same = (self.time[1:] == self.time[:-1]) & (self.cascade[1:] == self.cascade[:-1])
         return float((np.r_[False, same] | np.r_[same, False]).mean())
 
-# %% ../../nbs/core/cascades.ipynb #f8a66b28
+# %% ../../nbs/core/cascades.ipynb #1914e8a4
 def _summary(data: EventTable) -> dict[str, Any]:
     active = int(np.count_nonzero(np.bincount(data.node, minlength=data.n_nodes)))
     filled = data.sizes > 0
@@ -229,10 +229,11 @@ def _description(facts: dict[str, Any]) -> list[str]:
     if not facts["events"]:
         return [f"{counts}{silent}.", *facts["notes"]]
     largest = counted(facts["largest_size"], member)
+    sizes = f"The largest {unit} has {largest}, and the median {facts['median_size']:,.10g}."
     return [
         f"{counts}{silent}.",
         f"Times run from {facts['first_time']} to {facts['last_time']}.",
-        f"The largest {unit} has {largest}, and the median {facts['median_size']:,.10g}.",
+        *([sizes] if facts["cascades"] > 1 else []),
         f"{facts['tie_share']:.0%} of events tie with another in their {unit}.",
         *facts["notes"],
     ]

@@ -234,7 +234,7 @@ def _copies_in_words(data: Cascades) -> list[str]:
         warn(words)
     return [words] if copies else []
 
-# %% ../../nbs/core/timing.ipynb #1bb9901b
+# %% ../../nbs/core/timing.ipynb #d0207967
 def from_events(
     cascade: Any,
     node: Any,
@@ -248,7 +248,6 @@ def from_events(
     horizon: Span | None = None,
     step: Span | None = None,
     clock: Clock | None = None,
-    notes: Iterable[str] = (),
     repeats: str | None = None,
     watched_until: float = -np.inf,
     in_seconds: bool = False,
@@ -305,7 +304,7 @@ def from_events(
     _report_repeats(of_cascade, of_node, moments, data.n_events, asked=stepped or repeats is not None)
     losses = _losses_in_words(int((~happened).sum()), len(elapsed) - data.n_events, late)
     losses += _copies_in_words(data) if keep else []
-    return replace(data, notes=(*notes, *_rules_in_words(data, from_zero, last, span, end is not None), *losses))
+    return replace(data, notes=(*_rules_in_words(data, from_zero, last, span, end is not None), *losses))
 
 
 def _begin_near_zero(firsts: Floats, lasts: Floats) -> bool:

@@ -3,18 +3,16 @@
 # %% auto #0
 __all__ = ['MOST_LEVELS', 'SETTING', 'FEWEST_IN_TRAINS', 'Sheet', 'CALAMINE', 'BINARY', 'TEXTUAL', 'from_frame', 'is_sequence',
            'first_container', 'exact_frame', 'literal', 'with_literals', 'with_fields', 'has_time', 'lists_of_events',
-           'with_rows', 'flattened', 'has_labels', 'parallel_arrays', 'is_setting', 'trains_in', 'is_cascade',
-           'is_list_of', 'holds_records', 'are_column_names', 'is_record', 'from_cascades', 'dict_frame', 'list_frame',
-           'from_ndlib', 'from_arrow', 'as_table', 'cell_text', 'xlsx_rows', 'other_rows', 'choose_sheet',
-           'read_workbook', 'read_parquet', 'read_stata', 'read_json', 'read_xes', 'read_numpy', 'read_phy',
-           'open_content', 'content_of', 'table_in', 'open_table']
+           'with_rows', 'flattened', 'are_column_names', 'parallel_arrays', 'is_setting', 'trains_in', 'is_list_of',
+           'holds_records', 'is_record', 'pairs_in', 'frame_of', 'from_ndlib', 'from_arrow', 'as_table', 'cell_text',
+           'xlsx_rows', 'other_rows', 'choose_sheet', 'read_workbook', 'read_parquet', 'read_stata', 'read_json',
+           'read_xes', 'read_numpy', 'read_phy', 'open_content', 'content_of', 'table_in', 'open_table']
 
-# %% ../../nbs/files/containers.ipynb #c9439a17
+# %% ../../nbs/files/containers.ipynb #81bef09f
 import ast
 import datetime as dt
 import io
 import json
-import operator
 import os
 import pickle
 import re
@@ -25,8 +23,10 @@ import zipfile
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial, reduce
 from itertools import islice
 from numbers import Real
+from operator import index
 from pathlib import Path
 from typing import Any
 
@@ -38,47 +38,45 @@ from ..core.cascades import label_index
 from ..core.errors import InputError, counted, examples
 from cascade_nb.files.tables import (
     LIMITS,
-    OWN,
     ROLES,
+    Column,
     Options,
-    Row,
     Table,
     check_limit,
-    find_columns,
     find_start,
     is_exact,
+    listing,
     role_of,
-    tidy,
+    tidied,
 )
-from .text import decoded, is_file, load_bytes, read_delimited, read_text, refusing
-from .times import MISSING, TEXT, as_text, looks_like_time
+from .text import decoded, load_bytes, read_delimited, read_text, refusing
+from .times import MISSING, TEXT, as_text, looks_like_time, note
 
-# %% ../../nbs/files/containers.ipynb #2d2d9bbc
-def from_frame(frame: pd.DataFrame) -> Table:
+# %% ../../nbs/files/containers.ipynb #3d3e6181
+def from_frame(frame: pd.DataFrame, options: Options, **known: Any) -> Table:
     """A DataFrame as a table. The cells are not copied."""
     check_limit(frame.size, "cells")
     if frame.empty:
         raise InputError("The table is empty: it has no rows of data.")
     names: list[Hashable] = frame.columns.tolist()
-    cells = frame.reset_index(drop=True).set_axis(range(len(names)), axis=1)
-    if frame.index.name is not None or frame.index.dtype.kind not in "iu":
-        levels = [i for i, name in enumerate(frame.index.names) if name not in names]
-        index = [pd.Series(frame.index.get_level_values(level)) for level in levels]
-        cells = pd.concat([*index, cells], axis=1, ignore_index=True)
-        side = {"node": "cascade", "cascade": "node"}.get(role_of(frame.columns.name)[0] or "", "")
-        names = [side if column.name is None else column.name for column in index] + names
+    levels = [i for i, name in enumerate(frame.index.names) if name not in names]
+    levels = levels if frame.index.name is not None or frame.index.dtype.kind not in "iu" else []
+    labels = [pd.Series(frame.index.get_level_values(level)) for level in levels]
+    side = {"node": "cascade", "cascade": "node"}.get(role_of(frame.columns.name)[0] or "", "")
+    names = [side if column.name is None else column.name for column in labels] + names
     numbered = isinstance(frame.columns, pd.RangeIndex) and names == list(range(len(names)))
-    names = ["" if isinstance(name, str) and name.startswith("Unnamed: ") else name for name in names]
-    return Table(cells.set_axis(pd.RangeIndex(1, len(cells) + 1)), None if numbered else names, "Row")
+    names = ["" if name is None or str(name).startswith("Unnamed: ") else name for name in names]
+    cells = pd.concat([*labels, frame.reset_index(drop=True)], axis=1, ignore_index=True)
+    cells.index = pd.RangeIndex(1, len(cells) + 1, name="Row")
+    return Table.of(cells, None if numbered else names, options, **known)
 
-# %% ../../nbs/files/containers.ipynb #5a7824e3
+# %% ../../nbs/files/containers.ipynb #d7ea7249
 MOST_LEVELS = 30  # of records within records; the deepest usual exports have under ten
 
 
 def is_sequence(value: object) -> bool:
     """Whether `value` is a list or the like, and not one label or time."""
-    arrays = isinstance(value, np.ndarray) and value.ndim > 0
-    return arrays or isinstance(value, list | tuple | pd.Series | pd.Index | range)
+    return isinstance(value, list | tuple | pd.Series | pd.Index | range | np.ndarray) and getattr(value, "ndim", 1) > 0
 
 
 def first_container(cells: pd.Series) -> Any:
@@ -91,8 +89,7 @@ def first_container(cells: pd.Series) -> Any:
 def exact_frame(data: Any, columns: Iterable[Hashable] | None = None) -> pd.DataFrame:
     """A frame in which whole numbers stay whole beside blanks. As floats, long ids would lose their last digits."""
     frame = pd.DataFrame(data, columns=columns, dtype=object)
-    for i in range(frame.shape[1]):
-        cells = frame.iloc[:, i]
+    for i, (_, cells) in enumerate(frame.items()):
         if not (cells.hasnans and pd.api.types.infer_dtype(cells) == "integer"):
             frame.isetitem(i, cells.infer_objects())
     return frame
@@ -100,36 +97,33 @@ def exact_frame(data: Any, columns: Iterable[Hashable] | None = None) -> pd.Data
 
 def literal(text: str) -> Any:
     """The list or dict that a cell spells as JSON, Python or numpy does."""
-    try:
-        return json.loads(text) if text else None
-    except ValueError:
-        if re.fullmatch(r"\[[-+\d.e\s]*\]", text):
-            return [item if item == "..." else float(item) for item in text[1:-1].split()]
-        return ast.literal_eval(re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text))
+    with suppress(ValueError):
+        return json.loads(text or "null")
+    if re.fullmatch(r"\[[-+\d.e\s]*\]", text):
+        return [item if item == "..." else float(item) for item in text[1:-1].split()]
+    return ast.literal_eval(re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text))
 
 
-def with_literals(table: Table, notes: list[str]) -> Table:
-    """The table with lists or dicts in each column of text that spells nothing else."""
-    for column in table.columns[:40]:
-        cells = table.cells[column]
-        if cells.dtype != TEXT or not cells.iloc[:1000].str.match(r"[\[{]", na=False).any():
-            continue
-        if cells.fillna("").str.fullmatch(r"(?s)(?:\[.*\]|\{.*\})?").all():
-            with suppress(ValueError, TypeError, SyntaxError, MemoryError), warnings.catch_warnings(action="ignore"):
-                table = table.with_column(column, pd.Series(map(literal, cells.fillna("")), dtype=object).array)
-                notes.append(f"The text in {table.title(column)} is read as lists or dicts.")
-    return table
+def with_literals(column: Column) -> Column:
+    """The column with lists or dicts in place of its text, if that spells nothing else."""
+    cells = column.cells
+    if cells.dtype == TEXT and cells.iloc[:1000].str.match(r"[\[{]", na=False).any():
+        with suppress(ValueError, TypeError, SyntaxError, MemoryError), warnings.catch_warnings(action="ignore"):
+            if cells.fillna("").str.fullmatch(r"(?s)(?:\[.*\]|\{.*\})?").all():
+                column = column.holding(pd.Series(map(literal, cells.fillna("")), dtype=object).array)
+                note(f"The text in {column} is read as lists or dicts.")
+    return column
 
 
-def with_fields(table: Table, column: int, prefix: str) -> Table:
+def with_fields(table: Table, column: Column, prefixed: bool) -> Table:
     """The table with a column for each key of the dicts in `column`. A key keeps its name unless that is taken."""
-    inner = exact_frame([cell if isinstance(cell, Mapping) else {} for cell in table.cells[column]])
-    names = table.names or [""] * (table.columns[-1] + 1)
-    added = [f"{table.name(column)}.{key}" if prefix or key in names else key for key in inner]
-    inner = inner.set_axis(range(len(names), len(names) + len(added)), axis=1).set_axis(table.cells.index)
-    return replace(table, cells=pd.concat([table.without([column]).cells, inner], axis=1), names=[*names, *added])
+    inner, columns = exact_frame([cell if isinstance(cell, Mapping) else {} for cell in column.cells]), [*table]
+    for position, (key, cells) in enumerate(inner.items(), start=columns[-1].position + 1):
+        name = f"{column.name}.{key}" if prefixed or key in table.names else key
+        columns.append(Column(name, position, cells.set_axis(column.cells.index), table.options))
+    return replace(table, columns=columns).without([column])
 
-# %% ../../nbs/files/containers.ipynb #989c4d4a
+# %% ../../nbs/files/containers.ipynb #90985bde
 def has_time(record: Any) -> bool:
     """Whether a value is a record with a time in it, at any depth."""
     if isinstance(record, Mapping):
@@ -137,89 +131,85 @@ def has_time(record: Any) -> bool:
     return isinstance(record, list) and any(map(has_time, record[:1]))
 
 
-def lists_of_events(table: Table, items: dict[int, Any], options: Options) -> list[int]:
+def lists_of_events(table: Table, items: dict[Column, Any]) -> list[Column]:
     """The columns of lists whose items are events. `items` has an item from each column of lists."""
-    best = {role: max(table.rank(c, role) * (c not in items) for c in table.columns) for role in ROLES}
-    rows_are_events = len(table.cells) > 1 and best["node"] > 0 and best["time"] > 0
-    if (records := [c for c in items if has_time(items[c])]) and not (rows_are_events and "time" in options.columns):
+    best, given = {role: max(c.rank(role) * (c not in items) for c in table) for role in ROLES}, table.options.columns
+    rows_are_events = table.height > 1 and best["node"] > 0 and best["time"] > 0
+    if (records := [c for c in items if has_time(items[c])]) and not (rows_are_events and "time" in given):
         if len(records) + rows_are_events > 1:
             raise InputError(
-                f"The events could be the rows, or the records in {table.listing(records)}. Give --time-column for "
+                f"The events could be the rows, or the records in {listing(records)}. Give --time-column for "
                 "the rows. For records, give --ignore-columns the rows' own time and any other lists."
             )
         return records
-    chosen = {c for c in items if options.names(table, c)}
-    chosen |= {c for c in items for role in ROLES if role not in options.columns and table.rank(c, role) > best[role]}
-    if timed := [c for c in chosen if table.rank(c, "time") or str(table.name(c)) == str(options.time_column)]:
-        lengths = table.cells[list(items)].map(lambda cell: len(cell) if is_sequence(cell) else 0)
-        chosen |= {column for column in items if lengths[column].equals(lengths[timed[0]])}
-    return sorted(chosen)
+    chosen = [c for c in items if c.is_chosen or any(c.rank(role) > best[role] for role in {*ROLES} - {*given})]
+    if timed := [c for c in chosen if c.rank("time") or str(given.get("time")).lower() in c.aliases]:
+        lengths = {c: [len(cell) if is_sequence(cell) else 0 for cell in c.cells] for c in items}
+        return [c for c in items if c in chosen or lengths[c] == lengths[timed[0]]]
+    return chosen
 
 
-def with_rows(table: Table, columns: list[int], records: bool, notes: list[str]) -> Table:
-    """The table with a row for each item of the lists in `columns`."""
-    keyed = len(table.cells) == 1 or any(table.cells[c].is_unique for c in table.columns if c not in columns)
-    if (records or len(columns) > 1) and not keyed:  # Each row is a sequence of events, and needs a name.
-        names = table.names or []
-        table = replace(table.with_column(len(names), np.arange(len(table.cells))), names=[*names, "sequence"])
-    with refusing(f"The lists in {table.listing(columns)} differ in length in a row", "Correct them."):
-        cells = table.cells.explode(columns)
-    trains = all(table.rank(column, "time") for column in columns)
-    if trains and cells[columns].isin(["..."]).any(axis=None):
-        raise InputError(f"The arrays in {table.listing(columns)} were cut short to '...'. Save them as lists.")
-    notes.append(f"Each item of the lists in {table.listing(columns)} is an event, and an empty list is none.")
-    cells = (cells if trains else cells.dropna(subset=columns, how="all")).infer_objects()
-    table = replace(table, cells=cells, rules=table.rules | ({"repeats": "keep"} if trains else {}))
-    return with_fields(table, columns[0], "") if records else table
+def with_rows(table: Table, lists: list[Column], records: bool) -> Table:
+    """The table with a row for each item of the `lists`."""
+    if (records or lists[1:]) and table.height > 1 and not any(c.is_unique for c in table.without(lists)):
+        last = table.columns[-1].holding(np.arange(table.height))  # Each row is a sequence of events, and needs a name.
+        table = replace(table, columns=[*table, replace(last, name="sequence", position=last.position + 1)])
+    with refusing(f"The lists in {listing(lists)} differ in length in a row", "Correct them."):
+        items = pd.DataFrame({i: c.cells.array for i, c in enumerate(lists)}).explode([*range(len(lists))])
+    if (trains := all(column.rank("time") for column in lists)) and items.isin(["..."]).any(axis=None):
+        raise InputError(f"The arrays in {listing(lists)} were cut short to '...'. Save them as lists.")
+    note(f"Each item of the lists in {listing(lists)} is an event, and an empty list is none.")
+    items = (items if trains else items.dropna(how="all")).infer_objects()
+    columns = {column: column.take(items.index) for column in table}
+    columns |= {column: columns[column].holding(items[i].array) for i, column in enumerate(lists)}
+    table = replace(table, columns=[*columns.values()], rules=table.rules | ({"repeats": "keep"} if trains else {}))
+    return with_fields(table, columns[lists[0]], False) if records else table
 
 
-def flattened(table: Table, options: Options, notes: list[str]) -> Table:
+def flattened(table: Table) -> Table:
     """The table with one label or time in each cell."""
     for _ in range(MOST_LEVELS):
-        held = {c: found for c in table.columns if (found := first_container(table.cells[c])) is not None}
-        if not held:
+        if not (held := {c: found for c in table if (found := first_container(c.cells)) is not None}):
             return table
-        if dicts := [column for column, found in held.items() if isinstance(found, dict)]:
-            for column in dicts:
-                table = with_fields(table, column, ".")
+        if dicts := [column for column in held if isinstance(held[column], dict)]:
+            table = reduce(partial(with_fields, prefixed=True), dicts, table)
             continue
         items = {column: next(iter(found)) for column, found in held.items() if len(found)}
-        spread = lists_of_events(table, items, options) if table.names else []
-        if unused := [column for column in held if column not in spread]:
-            notes.append(f"Columns of lists are not used: {table.listing(unused)}.")
-        table = table.without(unused)
-        if spread:
-            table = with_rows(table, spread, len(spread) == 1 and has_time(items[spread[0]]), notes)
+        lists = lists_of_events(table, items) if table.names else []
+        if unused := [column for column in held if column not in lists]:
+            note(f"Columns of lists are not used: {listing(unused)}.")
+        table = with_rows(table.without(unused), lists, has_time(items[lists[0]])) if lists else table.without(unused)
     raise InputError(f"Its records are nested more than {MOST_LEVELS} deep, which is the limit. Flatten them.")
 
-# %% ../../nbs/files/containers.ipynb #3e8698f3
+# %% ../../nbs/files/containers.ipynb #3c18c30b
 SETTING = re.compile(r"(?i)(.*_)?(rate|freq|frequency|fs|sr|hz|dt|duration|start|stop|end|ids|num_\w+|n_\w+)")
 FEWEST_IN_TRAINS = 20  # times; fewer show too little of what a train is like
 
 
-def has_labels(values: Any) -> bool:
-    """Whether `values` is a Series whose index says more than the position."""
-    return isinstance(values, pd.Series) and not isinstance(values.index, pd.RangeIndex)
+def are_column_names(keys: Iterable[object]) -> bool:
+    """Whether the keys of a dict name columns, and not nodes or cascades."""
+    roles = [role_of(key)[0] for key in islice(keys, 100)]
+    return len(roles) < 100 and "node" in roles and ("time" in roles or "cascade" in roles)
 
 
-def parallel_arrays(data: Mapping[Any, Any], named: bool, notes: list[str]) -> pd.DataFrame | None:
-    """The columns in a dict of arrays, or None if it holds none. `named`: the user has referred to a column."""
+def parallel_arrays(data: Mapping[Any, Any], options: Options) -> Table | None:
+    """The columns in a dict of arrays, or None if it holds none."""
     lengths = {key: len(value) for key, value in data.items() if is_sequence(value)}
-    longest, named = max(lengths.values()), named or are_column_names(data)
-    if len(full := [key for key in lengths if lengths[key] == longest]) < 2 and not are_column_names(data):
+    longest, named = max(lengths.values()), are_column_names(data)
+    if len(full := [key for key in lengths if lengths[key] == longest]) < 2 and not named:
         return None
     frame = (exact_frame if isinstance(data[full[0]], list) else pd.DataFrame)({key: data[key] for key in full})
     counts = [frame[key].nunique() for key in full if first_container(frame[key]) is None] or [0]
     timed = len(full) < 10 and any(role_of(key)[0] == "time" for key in full)
-    if not (named or timed or 2 * min(counts) <= max(counts) > 1):
+    if not (named or options.columns or timed or 2 * min(counts) <= max(counts) > 1):
         return None
     most = max((count for count in counts if count < longest / 2), default=1)  # a value for each node or cascade
-    others = [key for key in lengths if key not in full]
-    if any(lengths[key] > 2 * most or role_of(key)[1] == OWN for key in others):
-        sizes = examples((f"{key} ({length:,})" for key, length in lengths.items()), 12)
-        raise InputError(f"Its arrays differ in length: {sizes}. Give those of other events to --ignore-columns.")
-    notes += [f"Shorter arrays are not used: {examples(others, 12)}."] if others else []
-    return frame.assign(**{str(key): value for key, value in data.items() if np.isscalar(value)})
+    if others := [key for key in lengths if key not in full]:
+        if any(lengths[key] > 2 * most or key in ROLES for key in others):
+            sizes = examples((f"{key} ({length:,})" for key, length in lengths.items()), 12)
+            raise InputError(f"Its arrays differ in length: {sizes}. Give those of other events to --ignore-columns.")
+        note(f"Shorter arrays are not used: {examples(others, 12)}.")
+    return from_frame(frame.assign(**{str(key): value for key, value in data.items() if np.isscalar(value)}), options)
 
 
 def is_setting(key: object, train: pd.Series, longest: pd.Series) -> bool:
@@ -231,11 +221,8 @@ def is_setting(key: object, train: pd.Series, longest: pd.Series) -> bool:
 
 def trains_in(data: Mapping[Any, Any], keyed: bool, options: Options) -> Table | None:
     """The events in arrays of times, or None if `data` is something else. `keyed`: it was given as a dict."""
-    trains = {key: train for key, train in data.items() if is_sequence(train) or not keyed}
-    heads = (item for train in trains.values() for item in (islice(train, 3) if is_sequence(train) else [None]))
-    if not all(isinstance(item, Real | dt.date | np.datetime64) for item in heads) or any(
-        map(has_labels, trains.values())
-    ):
+    trains = {key: train for key, train in data.items() if is_sequence(train)}
+    if not all(isinstance(item, Real | dt.date | np.datetime64) for train in trains.values() for item in train[:3]):
         return None
     arrays, lengths = {k: pd.Series(train) for k, train in trains.items() if len(train)}, [*map(len, trains.values())]
     in_order = all(array.is_monotonic_increasing for array in arrays.values())
@@ -244,22 +231,14 @@ def trains_in(data: Mapping[Any, Any], keyed: bool, options: Options) -> Table |
     if not arrays or options.layout or not (options.repeats or ragged or (in_order and (keyed or lengths[0] > 3))):
         return None
     longest = max(arrays.values(), key=len)
-    odd = [key for key in data if key not in trains or is_setting(key, arrays.get(key, longest), longest)]
-    if keyed and odd:
+    if odd := [k for k in data if k not in trains or (keyed and is_setting(k, arrays.get(k, longest), longest))]:
         remedy = "Give it to --ignore-columns, or if it is a node, make a table with the columns node and time."
         raise InputError(f"{examples(odd)} looks like a setting, and not like the times of a node. {remedy}")
     node = pd.Categorical.from_codes(np.repeat(np.arange(len(trains)), lengths), nodes := label_index(trains))
-    table = from_frame(pd.DataFrame({"node": node, "time": pd.concat(arrays.values(), ignore_index=True)}))
-    return replace(table, rules={"repeats": "keep"}, settled=True, declared={"node": nodes})
+    frame = pd.DataFrame({"node": node, "time": pd.concat(arrays.values(), ignore_index=True)})
+    return from_frame(frame, options, rules={"repeats": "keep"}, settled=True, nodes=nodes)
 
-# %% ../../nbs/files/containers.ipynb #9908c9cf
-def is_cascade(value: Any) -> bool:
-    """Whether `value` is a dict from node to time, or a list of (node, time) pairs."""
-    return isinstance(value, Mapping) or (
-        isinstance(value, list | tuple) and all(is_sequence(pair) and len(pair) == 2 for pair in value)
-    )
-
-
+# %% ../../nbs/files/containers.ipynb #a872b3c4
 def is_list_of(value: Any, kind: Any) -> bool:
     """Whether `value` is a list that begins with an item of some kind."""
     return isinstance(value, list) and bool(value) and isinstance(value[0], kind)
@@ -271,12 +250,6 @@ def holds_records(value: Any) -> bool:
     return wraps or is_list_of(value, Mapping)
 
 
-def are_column_names(keys: Iterable[object]) -> bool:
-    """Whether the keys of a dict name columns, and not nodes or cascades."""
-    roles = [role_of(key)[0] for key in islice(keys, 100)]
-    return len(roles) < 100 and "node" in roles and ("time" in roles or "cascade" in roles)
-
-
 def is_record(row: Mapping[Any, Any]) -> bool:
     """Whether a dict is a row of a table, and not a cascade: it has the names of columns, a word or more records."""
     labels = [value for key, value in islice(row.items(), 5) if role_of(key)[0] in ("node", "cascade")]
@@ -286,49 +259,44 @@ def is_record(row: Mapping[Any, Any]) -> bool:
     return are_column_names(row) or nested or timed or not all(map(looks_like_time, words))
 
 
-def from_cascades(cascades: Iterable[tuple[Any, Any]]) -> pd.DataFrame:
-    """A row for each node of each named cascade."""
-    pairs = ((name, events.items() if isinstance(events, Mapping) else events) for name, events in cascades)
-    return exact_frame(((name, *pair) for name, events in pairs for pair in events), ["cascade", "node", "time"])
+def pairs_in(cascade: Any, trains: bool) -> Any:
+    """The (node, time) pairs of a dict, of a list of such pairs or of a list of `trains`, or else None."""
+    if isinstance(cascade, Mapping):
+        return cascade.items()
+    if not (isinstance(cascade, list | tuple) and all(map(is_sequence, cascade))):
+        return None
+    return cascade if all(len(pair) == 2 for pair in cascade) else enumerate(cascade) if trains else None
 
 
-def dict_frame(data: Mapping[Any, Any], named: bool) -> pd.DataFrame:
-    """A dict of anything but trains and parallel arrays as a frame."""
-    values = list(data.values())
-    if not any(is_sequence(value) or isinstance(value, Mapping) for value in values):
-        return exact_frame(list(data.items()), ["node", "time"])
-    if len(values) > 1 and all(is_list_of(value, Mapping) and has_time(value) for value in values):
-        return exact_frame(list(data.items()), ["key", "events"])
-    if sum(map(holds_records, values[:100])) == 1 or any(is_list_of(value, Mapping) for value in values):
-        return exact_frame([data])
-    if all(isinstance(value, Mapping) for value in values):
-        first = {key: next(iter(value.values()), None) for key, value in data.items()}
-        by_row = is_record(values[0]) and not all(str(key).isdigit() for key in values[0])  # as in pandas' JSON
-        if by_row or named or is_record(first):
-            return exact_frame(values if by_row and not are_column_names(data) else dict(data))
-    if all(map(is_cascade, values)) and not are_column_names(data):
-        return from_cascades(data.items())
-    return pd.DataFrame(dict(data))
-
-
-def list_frame(rows: list[Any], named: bool) -> pd.DataFrame:
-    """A list of anything but trains as a frame."""
-    if is_list_of(rows, Mapping) and (named or is_record(rows[0])):
-        return exact_frame(rows)
-    if any(is_list_of(row, Mapping) for row in rows[:100]):
-        return exact_frame(enumerate(rows), ["sequence", "events"])
-    if all(map(is_cascade, rows)):
-        return from_cascades(enumerate(rows))
-    if all(is_list_of(row, list | np.ndarray) for row in rows):  # recordings, each a list of trains
-        return from_cascades(enumerate(map(enumerate, rows)))
-    if not all(map(is_sequence, rows)) or len({len(row) for row in rows}) > 1:
+def frame_of(data: Mapping[Any, Any], keyed: bool, named: bool) -> pd.DataFrame:
+    """The items of a dict or, unless `keyed`, of a list as a frame. `named`: the user has referred to a column."""
+    values, first = list(data.values()), next(iter(data.values()), None)
+    if keyed and not any(is_sequence(value) or isinstance(value, Mapping) for value in values):
+        return exact_frame(data.items(), ["node", "time"])
+    if any(is_list_of(value, Mapping) for value in values) or (keyed and sum(map(holds_records, values[:100])) == 1):
+        several = not keyed or (len(values) > 1 and all(is_list_of(v, Mapping) and has_time(v) for v in values))
+        return exact_frame(data.items(), ["key" if keyed else "sequence", "events"]) if several else exact_frame([data])
+    if isinstance(first, Mapping) and all(isinstance(value, Mapping) for value in values):
+        if not (keyed and all(str(key).isdigit() for key in first)) and (is_record(first) or (named and not keyed)):
+            return exact_frame(dict(data) if are_column_names(data) else values)
+        if named or is_record({key: next(iter(value.values()), None) for key, value in data.items()}):
+            return exact_frame(dict(data))  # by column, as in pandas' JSON
+    if None not in (cascades := [pairs_in(value, not keyed) for value in values]) and not are_column_names(data):
+        frame = exact_frame(
+            ((name, *pair) for name, pairs in zip(data, cascades, strict=True) for pair in pairs), ROLES
+        )
+        if frame["node"].dtype.kind == "f" and frame["time"].dtype.kind != "f":
+            raise ValueError("its pairs seem to have the time first")
+        return frame
+    if keyed:
+        return pd.DataFrame(dict(data))
+    if not all(map(is_sequence, values)) or len(sizes := {len(row) for row in values}) > 1:
         raise ValueError("its items are not rows of one length, nor arrays of times in order")
-    is_events = len(rows[0]) in (2, 3) and (isinstance(rows[0], tuple) or any(isinstance(x, str) for x in rows[0]))
-    names = ["cascade", "node", "time"][-len(rows[0]) :]
-    return exact_frame(rows, names if is_events and not hasattr(rows[0], "_fields") else None)
+    events = sizes < {2, 3} and (type(first) is tuple or any(isinstance(cell, str) for cell in values[0]))
+    return exact_frame(values, ROLES[-sizes.pop() :] if events and not hasattr(first, "_fields") else None)
 
-# %% ../../nbs/files/containers.ipynb #dbf2e489
-def from_ndlib(data: list[Any]) -> Table | None:
+# %% ../../nbs/files/containers.ipynb #7a2a9e38
+def from_ndlib(data: list[Any], options: Options) -> Table | None:
     """The table for one run of NDlib or a list of runs, or None if `data` is something else."""
     runs = data if is_list_of(data, list) else [data]
     first = runs[0][0] if is_list_of(runs[0], Mapping) else {}
@@ -336,10 +304,9 @@ def from_ndlib(data: list[Any]) -> Table | None:
         return None
     with refusing("It is NDlib's output, but not a stage for each node", "Save what iteration_bunch returns."):
         steps = [(c, float(step["iteration"]), step["status"]) for c, run in enumerate(runs) for step in run]
-        stages = [(c, node, time, operator.index(stage)) for c, time, new in steps for node, stage in new.items()]
-    rows = [(c, node, time if stage > 0 else np.nan) for c, node, time, stage in stages]
+        rows = [(c, node, t if index(stage) > 0 else np.nan) for c, t, new in steps for node, stage in new.items()]
     frame = exact_frame(rows, ROLES).sort_values("time", kind="stable").drop_duplicates(["cascade", "node"])
-    return replace(from_frame(frame), rules={"end": as_text(max(time for _, time, _ in steps))}, settled=True)
+    return from_frame(frame, options, rules={"end": as_text(max(time for _, time, _ in steps))}, settled=True)
 
 
 def from_arrow(table: pa.Table) -> pd.DataFrame:
@@ -348,42 +315,35 @@ def from_arrow(table: pa.Table) -> pd.DataFrame:
         table = table.flatten()
     gapped = {column.type for column in table.columns if column.null_count}
     exact = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
-    frame: pd.DataFrame = table.to_pandas(
-        types_mapper=lambda kind: exact.get(kind) if kind in gapped else None, split_blocks=True
-    )
-    return frame
+    return table.to_pandas(types_mapper=lambda kind: exact.get(kind) if kind in gapped else None, split_blocks=True)
 
 
-def as_table(data: Any, options: Options, notes: list[str]) -> Table:
+def as_table(data: Any, options: Options) -> Table:
     """Any supported object as a table, whose cells may still hold lists and dicts."""
     if isinstance(data, pd.Series):
         data = (data.rename_axis("node") if data.index.names == [None] else data).to_frame("time")
     elif isinstance(data, pa.Table) or hasattr(data, "to_arrow"):
         data = from_arrow(data if isinstance(data, pa.Table) else data.to_arrow())
-    elif isinstance(data, np.ma.MaskedArray):
-        data = np.where(np.ma.getmaskarray(data), np.nan, data.data)
     data, named = data.to_pandas() if hasattr(data, "to_pandas") else data, bool(options.columns)
     if isinstance(data, pd.DataFrame) or (isinstance(data, np.ndarray) and data.dtype.kind not in "OU"):
-        return from_frame(pd.DataFrame(data, copy=False))
+        return from_frame(pd.DataFrame(data, copy=False), options)
     if not isinstance(data, Mapping):
-        rows = list(data)
-        triples = (
+        items = dict(enumerate(rows := list(data)))
+        events = (
             named or not rows or not is_sequence(rows[0]) or (isinstance(rows[0], tuple) and len(rows[0]) in (2, 3))
         )
-        trains = None if triples else trains_in(dict(enumerate(rows)), False, options)
-        return trains or from_ndlib(rows) or from_frame(list_frame(rows, named))
+        trains = None if events else trains_in(items, False, options)
+        return trains or from_ndlib(rows, options) or from_frame(frame_of(items, False, named), options)
     inner = [value for value in data.values() if not np.isscalar(value) and value is not None]
-    if len(inner) == 1 < len(data) and isinstance(inner[0], Mapping):  # It only wraps the data.
-        return as_table(inner[0], options, notes)
-    nested = any(is_list_of(value, Mapping | list | tuple) or has_labels(value) for value in data.values())
-    if nested or not any(map(is_sequence, data.values())):
-        return from_frame(dict_frame(data, named))
-    if (frame := parallel_arrays(data, named, notes)) is not None:
-        return from_frame(frame)
-    return trains_in(data, True, options) or from_frame(dict_frame(data, named))
+    if len(inner) == 1 < len(data) and (isinstance(inner[0], Mapping) or is_list_of(inner[0], list)):  # a wrapper
+        return as_table(inner[0], options)
+    labelled = any(isinstance(value, pd.Series) and not isinstance(value.index, pd.RangeIndex) for value in inner)
+    flat = any(map(is_sequence, inner)) and not (labelled or any(is_list_of(v, Mapping | list | tuple) for v in inner))
+    arrays = (parallel_arrays(data, options) or trains_in(data, True, options)) if flat else None
+    return arrays or from_frame(frame_of(data, True, named), options)
 
-# %% ../../nbs/files/containers.ipynb #58782d62
-Sheet = dict[int, Row]  # the rows that are not blank, by row number
+# %% ../../nbs/files/containers.ipynb #f37925fa
+Sheet = dict[int, list[str]]  # the rows that are not blank, by row number
 
 
 def cell_text(value: object) -> str:
@@ -440,7 +400,7 @@ def other_rows(content: bytes) -> Any:
         raise ValueError(done.stderr.decode(errors="replace").strip().rpartition("\n")[2])
     return pickle.loads(done.stdout)
 
-# %% ../../nbs/files/containers.ipynb #a07214d7
+# %% ../../nbs/files/containers.ipynb #bacb43f5
 def choose_sheet(sheets: dict[str, Sheet], wanted: str | int | None) -> str:
     """The sheet that is named, or else the only one with rows of times."""
     known = {str(i + 1): name for i, name in enumerate(sheets)} | {name.casefold(): name for name in sheets}
@@ -454,7 +414,7 @@ def choose_sheet(sheets: dict[str, Sheet], wanted: str | int | None) -> str:
     return [*likely, *sheets][0] if wanted is None else known[str(wanted).casefold()]
 
 
-def read_workbook(content: bytes, options: Options, notes: list[str]) -> Table:
+def read_workbook(content: bytes, options: Options) -> Table:
     """The table in a workbook."""
     sheets: dict[str, Sheet] = {}
     n_cells = 0
@@ -465,17 +425,17 @@ def read_workbook(content: bytes, options: Options, notes: list[str]) -> Table:
             if "".join(row := list(map(cell_text, values))).strip():
                 sheets[name][number] = row
     sheet = sheets[name := choose_sheet(sheets, options.sheet)]
-    notes.append(f"The sheet is {name!r}.")
+    note(f"The sheet is {name!r}.")
     check_limit((width := max(map(len, sheet.values()), default=0)) * len(sheet), "workbook cells")
-    cells = pd.DataFrame([row + [""] * (width - len(row)) for row in sheet.values()], list(sheet), dtype=TEXT)
+    rows = [row + [""] * (width - len(row)) for row in sheet.values()]
+    cells = pd.DataFrame(rows, pd.Index(sheet, name="Row"), dtype=TEXT)
     cells = cells.loc[:, (cells != "").any().cummax()].pipe(lambda used: used.set_axis(range(used.shape[1]), axis=1))
     if sheet and not is_exact(cells.iloc[0].tolist()):
         cells = cells.apply(lambda column: column.str.replace("\r\n?", "\n", regex=True).str.normalize("NFC"))
-    start, has_header = find_start(cells.iloc[:100].to_numpy().tolist(), options.header, notes)
-    names = cells.iloc[start].tolist() if has_header else None
-    return tidy(Table(cells.iloc[start + has_header :], names, "Row"), notes)
+    start, has_header = find_start(cells.iloc[:100].to_numpy().tolist(), options.header)
+    return tidied(cells.iloc[start + has_header :], cells.iloc[start].tolist() if has_header else [], options)
 
-# %% ../../nbs/files/containers.ipynb #4638c5b8
+# %% ../../nbs/files/containers.ipynb #de890038
 def read_parquet(content: bytes, *_: object) -> pd.DataFrame:
     """The frame in a Parquet file. Its size is checked before it is unpacked."""
     from pyarrow import parquet
@@ -485,14 +445,14 @@ def read_parquet(content: bytes, *_: object) -> pd.DataFrame:
     return from_arrow(file.read())
 
 
-def read_stata(content: bytes, options: Options, _: object) -> pd.DataFrame:
+def read_stata(content: bytes, options: Options) -> pd.DataFrame:
     """The frame in a Stata file. Values get their labels, but a time keeps its number and a yearly date is a year."""
     frame = numbers = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
     with suppress(ValueError):  # Two values share a label.
         frame = pd.read_stata(io.BytesIO(content))
     for name in frame.select_dtypes("category"):
         labels = frame[name].astype(object).map(as_text).str.lower()
-        timed = role_of(name)[0] == "time" or name == options.time_column
+        timed = role_of(name)[0] == "time" or name == options.columns.get("time")
         if timed and not all(looks_like_time(label) or label in MISSING for label in labels.unique()):
             frame[name] = numbers[name].mask(labels.isin(MISSING))
     dates = frame.select_dtypes("datetime").dropna(axis=1, how="all")
@@ -502,16 +462,14 @@ def read_stata(content: bytes, options: Options, _: object) -> pd.DataFrame:
 
 def read_json(text: str, *_: object) -> Any:
     """One JSON value, or the list of those that stand one after another."""
-    decoder, blanks, values, position = json.JSONDecoder(strict=False), re.compile(r"\s*"), [], 0
-    while (space := blanks.match(text, position)) and space.end() < len(text):
-        value, position = decoder.raw_decode(text, space.end())
-        values.append(value)
-    rows = value.get("data") if len(values) == 1 and isinstance(value, dict) else None
+    values = json.loads("[" + re.sub(r"(?<=[]}])(?=\s*\n\s*[\[{])", ",", text) + "]", strict=False)
+    value = values[0] if len(values) == 1 else values
+    rows = value.get("data", value.get("rows")) if isinstance(value, dict) else None
     if is_list_of(rows, list) and "columns" in value:
         return exact_frame(rows, value["columns"]).set_axis(label_index(value.get("index", range(len(rows or ())))))
-    return exact_frame(rows) if is_list_of(rows, dict) else value if len(values) == 1 else values
+    return exact_frame(rows) if is_list_of(rows, dict) else value
 
-# %% ../../nbs/files/containers.ipynb #c2e2ccde
+# %% ../../nbs/files/containers.ipynb #2ad4919a
 def read_xes(text: str, *_: object) -> pd.DataFrame:
     """A row for each event of an XES log, with the attributes of the event and the name of its trace."""
     from defusedxml.ElementTree import iterparse
@@ -534,7 +492,7 @@ def read_numpy(content: bytes, *_: object) -> Any:
     return {name: list(array) if array.ndim > 1 else array[()] for name, array in arrays.items()}
 
 
-def read_phy(source: Any, notes: list[str]) -> Table | None:
+def read_phy(source: Any, options: Options) -> Table | None:
     """The spikes in a folder from Phy, given the folder or one of its two files, or None for any other source."""
     path = Path(source).expanduser() if isinstance(source, str | os.PathLike) else Path("-")
     folder = path.parent if path.name in ("spike_times.npy", "spike_clusters.npy") else path
@@ -554,11 +512,11 @@ def read_phy(source: Any, notes: list[str]) -> Table | None:
         time = time / float(rate[1]) if rate and time.dtype.kind != "f" else time
         spikes = pd.DataFrame({"node": node, "time": time})
     unit = "seconds" if rate else "the file's own unit"
-    notes.append(f"The input is from Phy, with times in {unit}. Left out as noise: {counted(len(noise), 'cluster')}.")
-    table = from_frame(spikes[~np.isin(node, noise)])
-    return replace(table, rules={"repeats": "keep", "time_unit": "plain"}, settled=True)
+    note(f"The input is from Phy, with times in {unit}. Left out as noise: {counted(len(noise), 'cluster')}.")
+    rules = {"repeats": "keep", "time_unit": "plain"}
+    return from_frame(spikes[~np.isin(node, noise)], options, rules=rules, settled=True)
 
-# %% ../../nbs/files/containers.ipynb #e8179f26
+# %% ../../nbs/files/containers.ipynb #b641a0af
 BINARY: dict[str, tuple[bytes, Any]] = {
     "a numpy file": (rb"(?s)\x93NUMPY|PK\x03\x04.{26}[^\0]{0,200}\.npy", read_numpy),
     "a workbook": (rb"PK\x03\x04|\xd0\xcf\x11\xe0", read_workbook),
@@ -571,46 +529,45 @@ TEXTUAL: dict[str, tuple[str, Any]] = {
 }
 
 
-def open_content(content: Any, options: Options, notes: list[str]) -> Any:
+def open_content(content: Any, options: Options) -> Any:
     """What bytes hold: a `Table` from a workbook, Python objects from the other containers, or else their text."""
     for kind, (signature, reader) in (TEXTUAL if isinstance(content, str) else BINARY).items():
         if re.match(signature, content[:4096]):
-            notes.append(f"The input is {kind}.")
+            note(f"The input is {kind}.")
             damage = refusing(f"It starts like {kind}, but cannot be read", "It may be cut off: save it again.")
             with damage, warnings.catch_warnings(action="ignore"):  # about styles and the like, which do not matter
-                return reader(content, options, notes)
-    return content if isinstance(content, str) else open_content(decoded(content, options.encoding), options, notes)
+                return reader(content, options)
+    return content if isinstance(content, str) else open_content(decoded(content, options.encoding), options)
 
 
 def content_of(source: Any, options: Options, protect: bool = True) -> Any:
-    """What a file holds, or data in memory as it is."""
-    return open_content(load_bytes(source, protect), options, []) if is_file(source) else source
+    """What a path or an open file holds, or data in memory as it is."""
+    is_file = isinstance(source, str | os.PathLike | io.IOBase)
+    return open_content(load_bytes(source, protect), options) if is_file else source
 
 
-def table_in(data: Any, options: Options, notes: list[str]) -> Table:
+def table_in(data: Any, options: Options) -> Table:
     """The table in a delimited text or in an object."""
     if isinstance(data, str | Table):
-        return read_delimited(data, options, notes) if isinstance(data, str) else data
+        return read_delimited(data, options) if isinstance(data, str) else data
     remedy = "Give a path, a DataFrame, a list of (cascade, node, time), or a dict such as {cascade: {node: time}}."
     with refusing(f"This {type(data).__name__} does not hold cascades", remedy):
-        return as_table(data, options, notes)
+        return as_table(data, options)
 
 
-def open_table(source: Any, options: Options, notes: list[str]) -> Table:
-    """The flat table in a file, a folder or an object, less the columns that are to be ignored."""
-    data = read_phy(source, notes) or (open_content(load_bytes(source), options, notes) if is_file(source) else source)
+def open_table(source: Any, options: Options, ignored: Any = ()) -> Table:
+    """The flat table in a file, a folder or an object, less the columns that are to be `ignored`."""
+    data = read_phy(source, options) or content_of(source, options)
     if options.layout in ("netinf", "pairs") and not isinstance(data, str):
         raise InputError(f"--layout {options.layout} is for text files, and this is a table. Leave the option out.")
-    ignored = options.ignore_columns
     if isinstance(data, Mapping):
         names = ignored.split(",") if isinstance(ignored, str) else ignored
         data, ignored = {key: data[key] for key in data if key not in names}, [n for n in names if n not in data]
-    table = read_text(data, options, notes) if isinstance(data, str) else table_in(data, options, notes)
+    table = read_text(data, options) if isinstance(data, str) else table_in(data, options)
     with suppress(InputError):  # The option may name a field of nested records, which is not a column yet.
-        table, ignored = table.without(set(find_columns(table, ignored, "--ignore-columns"))), []
-    if not is_exact(table.names):
-        table = flattened(table if table.settled else with_literals(table, notes), options, notes)
-    table = table.without(set(find_columns(table, ignored, "--ignore-columns")))
-    if table.cells.empty:
+        table, ignored = table.without(table.find_all(ignored, "--ignore-columns")), []
+    if not (table.settled or is_exact(table.names)):
+        table = flattened(table.replacing({column: [with_literals(column)] for column in table.columns[:40]}))
+    if not (table := table.without(table.find_all(ignored, "--ignore-columns"))).height:
         raise InputError("The table is empty: no rows or no columns of data are left.")
     return table

@@ -4,7 +4,7 @@
 __all__ = ['names_nodes', 'read_nodes', 'whole_numbers', 'read_degrees', 'find_events', 'in_stored_unit', 'check_span',
            'apply_rules', 'second_look', 'as_list', 'read']
 
-# %% ../../nbs/files/read.ipynb #5825e27b
+# %% ../../nbs/files/read.ipynb #8f37d436
 import re
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -16,28 +16,30 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..core.cascades import Cascades, Clock, find_labels, label_index
-from ..core.errors import InputError, examples, warn
+from ..core.errors import InputError
 from ..core.timing import Span, from_events, parse_span
 from .containers import content_of, open_table, table_in
-from .long_tables import Events, Facts, read_long, with_stated_rules
+from .long_tables import Events, read_long, with_stated_rules
 from cascade_nb.files.tables import (
     CORNERS,
+    ROLES,
+    Column,
     Options,
     Table,
-    check_labels_whole,
+    check_labels,
     check_limit,
     is_exact,
-    near_twins,
+    listing,
     role_of,
     without_extra_headers,
     without_totals,
 )
 from .text import naming
-from .times import Times, check_extremes, parse_times
+from .times import Times, check_extremes, note, parse_times, taking_notes
 from .wide_tables import could_be_ours, is_wide, read_panel, read_trains, read_wide, with_final_states
 from .write import rules_of
 
-# %% ../../nbs/files/read.ipynb #b70e0b59
+# %% ../../nbs/files/read.ipynb #ee45ae0a
 def names_nodes(name: object) -> bool:
     """Whether a column's name says that it holds nodes."""
     role, rank = role_of(name)
@@ -59,20 +61,18 @@ def read_nodes(source: Any) -> list[Hashable]:
             if not all(isinstance(label, Hashable) for label in labels):
                 raise InputError("--nodes must be a list of labels, or a file with one label on each line.")
             return labels
-        table = table_in(content, Options(header=True), [])
-        named = [column for column in table.columns if names_nodes(table.name(column))]
-        if not named and len(table.columns) > 1:
-            raise InputError(f"Cannot tell which of the columns {table.listing()} lists the nodes. Call it 'node'.")
-        column = max(named or table.columns, key=table.rank)
-        unheaded = [table.name(column)] if table.name(column) != "" and not named else []
-        return [*unheaded, *table.cells[column][~table.blank(column)].tolist()]
+        table = table_in(content, Options(header=True))
+        if not (named := [column for column in table if names_nodes(column.name)]) and table.columns[1:]:
+            raise InputError(f"Cannot tell which of the columns {listing(table)} lists the nodes. Call it 'node'.")
+        column = max(named or table, key=Column.rank)
+        return [*([] if named else filter(None, table.names)), *column.cells[~column.blank].tolist()]
 
-# %% ../../nbs/files/read.ipynb #00603499
-def whole_numbers(table: Table, column: int) -> NDArray[np.int64]:
+# %% ../../nbs/files/read.ipynb #863c89fc
+def whole_numbers(column: Column) -> NDArray[np.int64]:
     """A column whose values must be whole and not negative."""
-    numbers = pd.to_numeric(table.text(column), errors="coerce").to_numpy(float)
-    whole = (numbers >= 0) & (numbers < 2**31) & (numbers == np.floor(numbers))
-    table.refuse(column, ~whole, "{} is not a whole number, 0 or more. Correct it.")
+    numbers = pd.to_numeric(column.text, errors="coerce")
+    whole = numbers.between(0, 2**31) & (numbers % 1 == 0)
+    column.refuse(~whole, "{} is not a whole number, 0 or more. Correct it.")
     return np.asarray(numbers, np.int64)
 
 
@@ -81,31 +81,31 @@ def read_degrees(source: Any) -> NDArray[np.int64]:
     with naming(source):
         if isinstance(content := content_of(source, Options()), str) and "\n" not in content.strip():
             content = re.sub(r"[][,;\s]+", "\n", content)
-        table = table_in(content, Options(node_column=1), [])
-        named = [c for c in table.columns if re.fullmatch("(in ?)?deg(ree)?s?|k( ?in)?", table.spelled(c))]
-        counts = [c for c in table.columns if re.fullmatch("counts?|freq(uency)?|n", table.spelled(c))]
-        if len(named) != 1 and len(table.columns) > 1:
-            raise InputError(f"Cannot tell which of {table.listing()} holds the degrees. Call it 'in_degree'.")
-        repeats = whole_numbers(table, counts[0]) if named and counts else np.ones(len(table.cells), int)
+        table = table_in(content, Options(columns={"node": 1}))
+        named = [column for column in table if re.fullmatch("(in ?)?deg(ree)?s?|k( ?in)?", column.spelled)]
+        counts = [column for column in table if re.fullmatch("counts?|freq(uency)?|n", column.spelled)]
+        if len(named) != 1 and len(table.columns) != 1:
+            raise InputError(f"Cannot tell which of {listing(table)} holds the degrees. Call it 'in_degree'.")
+        repeats = whole_numbers(counts[0]) if named and counts else np.ones(table.height, int)
         check_limit(int(repeats.sum()), "events")
-        return np.repeat(whole_numbers(table, (named or table.columns)[0]), repeats)
+        return np.repeat(whole_numbers((named or table.columns)[0]), repeats)
 
-# %% ../../nbs/files/read.ipynb #ab19518a
-def find_events(table: Table, options: Options, notes: list[str]) -> Events:
+# %% ../../nbs/files/read.ipynb #2094fc8e
+def find_events(table: Table) -> Events:
     """The events in a table."""
+    if table.columns[0].name in CORNERS:
+        return read_wide(replace(table, rules={"labels": "exact"}))
     if not (table.settled or is_exact(table.names)):
-        table = without_extra_headers(table, Facts(table, options).never, notes)
-        table = without_totals(table, ours := could_be_ours(Facts(table, options)), notes)
-        wide = ours and (table.names or [])[:2] != ["cascade", "node"]
-        table = table if "time" in options.columns else with_final_states(table, wide, notes)
-    facts = Facts(table if table.name(table.columns[0]) in CORNERS else with_stated_rules(table), options)
-    if is_wide(facts) if options.layout is None else options.layout.endswith("-rows"):
-        return read_trains(facts, notes) or read_wide(facts, notes)
-    if (panel := read_panel(facts, notes)) is None and options.layout == "panel":
-        raise InputError(f"--layout panel needs a column of 0 and 1, or of S, I and R, among {table.listing()}.")
-    return panel or read_long(facts, notes)
+        table = without_extra_headers(table)
+        table = with_final_states(without_totals(table, could_be_ours(table)))
+    table, layout = with_stated_rules(table), table.options.layout
+    if layout.endswith("-rows") if layout else is_wide(table):
+        return read_trains(table) or read_wide(table)
+    if not (panel := read_panel(table)) and layout == "panel":
+        raise InputError(f"--layout panel needs a column of 0 and 1, or of S, I and R, among {listing(table)}.")
+    return panel or read_long(table)
 
-# %% ../../nbs/files/read.ipynb #a8ecbfa9
+# %% ../../nbs/files/read.ipynb #4a998479
 def in_stored_unit(value: Any, times: Times) -> Any:
     """An option that is a number, or text that spells one, in the unit of `times`. Anything else is unchanged."""
     try:
@@ -114,7 +114,7 @@ def in_stored_unit(value: Any, times: Times) -> Any:
         return value
 
 
-def check_span(name: str, value: Any, times: Times, notes: list[str]) -> None:
+def check_span(name: str, value: Any, times: Times) -> None:
     """Refuse a step or a horizon that is finer than the clock of dates, and say what a bare number means."""
     bare = isinstance(in_stored_unit(value, replace(times, per_second=1)), float)
     span = parse_span(in_stored_unit(value, times), f"--{name}", True)[0]
@@ -124,10 +124,10 @@ def check_span(name: str, value: Any, times: Times, notes: list[str]) -> None:
             remedy = f"Give a unit, such as --{name} {value if bare else 2}{unit}s."
             raise InputError(f"--{name} {value} means {meaning}, but the times differ by whole {unit}s. {remedy}")
     if bare:
-        notes.append(f"--{name} {value} means {meaning}. For another unit, write it as in 30min or 7days.")
+        note(f"--{name} {value} means {meaning}. For another unit, write it as in 30min or 7days.")
 
 
-def apply_rules(events: Events, nodes: Any, given: dict[str, Any], notes: list[str]) -> Cascades:
+def apply_rules(events: Events, nodes: Any, given: dict[str, Any]) -> Cascades:
     """Cascades from events. `given` holds the time options, which override those that the file states."""
     check_limit(len(events.times.values), "events")
     stated = {name: value for name, value in events.rules.items() if name in given and given[name] is None}
@@ -135,40 +135,31 @@ def apply_rules(events: Events, nodes: Any, given: dict[str, Any], notes: list[s
         stated.pop("times", None)
     for name in ("step", "horizon"):
         if given[name] is not None and (events.times.clock.dates or events.times.durations):
-            check_span(name, given[name], events.times, notes)
+            check_span(name, given[name], events.times)
     if stated:
-        notes.append(f"The input states {' '.join(f'--{name} {value}' for name, value in stated.items())}.")
+        note(f"The input states {' '.join(f'--{name} {value}' for name, value in stated.items())}.")
     rules, listed = given | stated, events.nodes if nodes is None else label_index(read_nodes(nodes))
     if nodes is not None and listed is not None and events.nodes is not None:  # The file's own silent nodes stay.
         unlisted = events.nodes[find_labels(listed, events.nodes) < 0]
         listed = label_index([*listed, *unlisted[~unlisted.isin(events.node)]])
-    step, horizon, end = (in_stored_unit(rules[name], events.times) for name in ("step", "horizon", "end"))
+    rules |= {name: in_stored_unit(rules[name], events.times) for name in ("step", "horizon", "end")}
     return from_events(
         events.cascade, events.node, events.times.values, nodes=listed, names=events.names, clock=events.times.clock,
-        times=rules["times"], start=rules["start"], end=end, horizon=horizon, step=step, notes=notes,
-        repeats=rules["repeats"], watched_until=events.watched_until, in_seconds=events.times.durations,
+        watched_until=events.watched_until, in_seconds=events.times.durations, **rules,
     )  # fmt: skip
 
-# %% ../../nbs/files/read.ipynb #057ce1b7
-def second_look(data: Cascades, events: Events, options: Options, table: Table) -> Cascades:
-    """Point out signs of a misreading, and labels that may be meant as one. Only the header of `table` is used."""
-    n_times = np.count_nonzero(~np.isnan(events.times.values))
+# %% ../../nbs/files/read.ipynb #42327bc1
+def second_look(data: Cascades, events: Events, options: Options) -> None:
+    """Refuse signs of a misreading, and point out labels that may be meant as one."""
     if not options.never and "end" not in events.rules:
-        complete = bool(n_times >= data.n_nodes * data.n_cascades) and not data.repeats
-        literal = any(table.name(column) in ("cascade", "node", "stimulus", *CORNERS) for column in table.columns[:3])
-        check_extremes(events.times, data.n_cascades, complete, data.repeats, literal)
-    if n_times == data.n_events > 3 and data.sizes.max() == 1:
-        warn("No cascade has more than one event. Check the columns, and that this is not a file of edges.")
-    for labels in () if is_exact(table.names) else (data.nodes, data.names):
-        check_labels_whole(labels)
-        if labels.inferred_type == "string" and len(alike := near_twins(labels)):
-            note = f"Labels that differ only in letter case, spacing or a period are kept apart: {examples(alike, 4)}."
-            data = replace(data, notes=(*data.notes, note))
-            if alike.str.fullmatch("[^0-9]{2,}").any():
-                warn(f"{note} If they are one, spell them alike.")
-    return data
+        check_extremes(events.times, data, events.ours)
+    alone = np.count_nonzero(~np.isnan(events.times.values)) == data.n_events > 3 and data.sizes.max() == 1
+    if alone and not (events.ours or options.layout or "cascade" in options.columns):
+        raise InputError("No cascade has two events. Is it a file of edges? If not, give --cascade-column or --layout.")
+    for labels in () if "labels" in events.rules else (data.nodes, data.names):
+        check_labels(labels)
 
-# %% ../../nbs/files/read.ipynb #e9c23cb1
+# %% ../../nbs/files/read.ipynb #af8464bc
 def as_list(values: Any) -> list[Any]:
     """An option that takes one value or several."""
     return [] if values is None else list(values) if pd.api.types.is_list_like(values) else [values]
@@ -237,21 +228,22 @@ def read(
         if nodes is None and all(value is None for value in given.values()):
             return source
         cascade, node, time = (column for _, column in source.to_frame().items())
-        moments, rules = parse_times(time, str, Options(time_unit="plain"), []), rules_of(source)[0]
-        return apply_rules(Events(cascade, node, moments, source.nodes, source.names, rules), nodes, given, [])
+        moments, rules = parse_times(time, Options(time_unit="plain")), rules_of(source)[0]
+        return apply_rules(Events(cascade, node, moments, source.nodes, source.names, rules), nodes, given)
+    no_cascade = cascade_column == "none"
+    columns = zip(ROLES, (None if no_cascade else cascade_column, node_column, time_column), strict=True)
     options = Options(
-        layout=layout, cascade_column=cascade_column, node_column=node_column, time_column=time_column,
-        ignore_columns=ignore_columns if isinstance(ignore_columns, str) else as_list(ignore_columns),
+        layout=layout, columns={role: name for role, name in columns if name is not None}, no_cascade=no_cascade,
         never=tuple(as_list(never)), header=header, separator=separator, decimal=decimal, encoding=encoding,
         sheet=sheet, date_order=date_order, date_format=date_format, time_unit=time_unit, times=times,
         repeats=given["repeats"],
     )  # fmt: skip
-    notes: list[str] = []
-    with naming(source):
-        table = open_table(source, options, notes)
-        events, table = find_events(table, options, notes), replace(table, cells=pd.DataFrame(columns=table.columns))
-    pa.default_memory_pool().release_unused()  # Arrow would keep what it has freed, which numpy cannot use.
-    data = second_look(apply_rules(events, nodes, given, notes), events, options, table)
+    ignored = ignore_columns if isinstance(ignore_columns, str) else as_list(ignore_columns)
+    with taking_notes() as notes:
+        with naming(source):
+            events = find_events(open_table(source, options, ignored))
+        pa.default_memory_pool().release_unused()  # Arrow would keep what it has freed, which numpy cannot use.
+        second_look(data := apply_rules(events, nodes, given), events, options)
     del events
     pa.default_memory_pool().release_unused()
-    return data
+    return replace(data, notes=(*notes, *data.notes))

@@ -4,13 +4,13 @@
 __all__ = ['Arrays', 'SCALARS', 'COLLECTIONS', 'CLASSES', 'FORMAT', 'VERSION', 'MIGRATIONS', 'tabulate', 'encode_column',
            'encode', 'earlier_model', 'decode', 'save', 'check_consistent', 'read_archive', 'load', 'is_result']
 
-# %% ../../nbs/files/storage.ipynb #720326fe
+# %% ../../nbs/files/storage.ipynb #8b0aaa8c
 import dataclasses
 import datetime as dt
 import json
 import zipfile
-import zlib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from importlib import import_module
 from pathlib import Path
@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 from ..core.errors import InputError, warn
 from ..core.response import Response, Tabulated
 from ..core.result import Result
-from .text import FilePath, naming
+from .text import FilePath, naming, refusing
 from .write import atomic_write
 
 # %% ../../nbs/files/storage.ipynb #cf07f786
@@ -122,7 +122,7 @@ def encode(value: Any, arrays: Arrays) -> Any:
     warn(f"Labels of the type {type(value).__name__} cannot be saved as they are, and will load as text.")
     return str(value)
 
-# %% ../../nbs/files/storage.ipynb #446ecc19
+# %% ../../nbs/files/storage.ipynb #70c390ec
 def earlier_model(name: str, fields: dict[str, Any]) -> Any:
     """Today's model for the fields that format 1 or 2 stored under this name."""
     if name != "StepModel":
@@ -161,6 +161,8 @@ def decode(stored: Any, array: Callable[[int], NDArray[Any]]) -> Any:
         case "object":
             name, fields = content
             return getattr(import_module(f"cascade_nb.{CLASSES[name]}"), name)(**decode(fields, array))
+        case "earlier pairs":
+            return import_module("cascade_nb.files.features").with_direction(decode(content, array))
         case "earlier model":
             return earlier_model(content[0], decode(content[1], array))
     if tag in COLLECTIONS:
@@ -183,7 +185,7 @@ def save(result: Result, path: FilePath) -> None:
             with archive.open(f"{i}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
-# %% ../../nbs/files/storage.ipynb #956f4571
+# %% ../../nbs/files/storage.ipynb #3a90d34a
 def _values_to_2(stored: Any) -> Any:
     """An encoded value of version 1, as version 2 spells it."""
     if not isinstance(stored, list):
@@ -212,12 +214,14 @@ def _to_2(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _to_3(fields: dict[str, Any]) -> dict[str, Any]:
+    if (given := fields["given"][1]).get("pair_features"):
+        given["pair_features"] = ["earlier pairs", given["pair_features"]]
     return fields if fields["model"] is None else fields | {"model": ["earlier model", fields["model"][1]]}
 
 
 MIGRATIONS = {1: _to_2, 2: _to_3}  # from each version to the next
 
-# %% ../../nbs/files/storage.ipynb #588f0e49
+# %% ../../nbs/files/storage.ipynb #72803864
 def check_consistent(result: Result) -> None:
     """Raise `ValueError` unless the columns have one length and every edge joins two of the nodes."""
     columns = [result.source, result.target, *result.columns.values()]
@@ -276,25 +280,15 @@ def load(path: FilePath) -> Result:
 
     Derivation: nbs/files/storage.ipynb
     """
-    damage = zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, AttributeError
-    with naming(path):
-        try:
-            with zipfile.ZipFile(Path(path).expanduser()) as archive:
-                return read_archive(archive)
-        except InputError:
-            raise
-        except OSError as error:
-            raise InputError(f"{error.strerror}. Give the path of a saved result.") from error
-        except (*damage, ArithmeticError, RuntimeError, MemoryError) as error:
-            raise InputError(f"It is not a saved result, or is damaged ({error}). Save the result again.") from error
+    damage = refusing("It is not a saved result, or is damaged", "Save the result again.")
+    with naming(path), Path(path).expanduser().open("rb") as file, damage, zipfile.ZipFile(file) as archive:
+        return read_archive(archive)
 
-# %% ../../nbs/files/storage.ipynb #8813b244
+# %% ../../nbs/files/storage.ipynb #ecf8644c
 def is_result(path: FilePath) -> bool:
     """Whether `path` is a file that `save` wrote."""
-    try:
-        if not Path(path).expanduser().is_file():  # Opening a pipe would use up its content.
-            return False
-        with zipfile.ZipFile(Path(path).expanduser()) as archive:
-            return "result.json" in archive.namelist()
-    except (OSError, zipfile.BadZipFile):
-        return False
+    with suppress(OSError, zipfile.BadZipFile):
+        if (file := Path(path).expanduser()).is_file():  # Opening a pipe would use up its content.
+            with zipfile.ZipFile(file) as archive:
+                return "result.json" in archive.namelist()
+    return False

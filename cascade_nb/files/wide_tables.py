@@ -6,10 +6,11 @@ __all__ = ['PROPERTY', 'MANY_COLUMNS', 'MARKED_NUMBER', 'SUSCEPTIBLE', 'IMMUNE',
            'time_columns', 'check_columns', 'axis_labels', 'read_cells', 'read_trains', 'read_wide', 'state_words',
            'states_in', 'onsets', 'doubt_about', 'read_panel', 'with_final_states']
 
-# %% ../../nbs/files/wide_tables.ipynb #ac247a33
+# %% ../../nbs/files/wide_tables.ipynb #6a05c82f
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import compress
 from statistics import mode
 from typing import Any
 
@@ -20,20 +21,11 @@ from numpy.typing import NDArray
 from ..core.cascades import Floats, canonical_order, label_index
 from ..core.errors import InputError, examples
 from .containers import FEWEST_IN_TRAINS
-from cascade_nb.files.long_tables import (
-    ANSWERS,
-    FLAG,
-    Events,
-    Facts,
-    assign_roles,
-    bare_stream,
-    events_in,
-    lists_every_step,
-)
-from .tables import CORNERS, FILLERS, OWN, ROLES, Table, find_column, role_of, word_role
-from .times import FOOTNOTE, MISSING, Times, as_text, kind_of, looks_like_time, parse_times
+from .long_tables import ANSWERS, FLAG, Events, assign_roles, bare_stream, events_in, lists_every_step
+from .tables import CORNERS, FILLERS, OWN, ROLES, SAMPLE, Column, Table, listing, role_of, word_role
+from .times import FOOTNOTE, MISSING, Times, kind_of, looks_like_time, note, parse_times, taking_notes
 
-# %% ../../nbs/files/wide_tables.ipynb #84970148
+# %% ../../nbs/files/wide_tables.ipynb #24226e0e
 PROPERTY = re.compile(  # the names of ids, and of what describes a row
     r"\b(fips?|icpsr|iso|zip|geoid|ccode|id|code|no|nr|number|pop|population|area|density|gdp|income|lat|latitude|lon"
     r"|long|longitude|age|size|rank|region|founded|statehood|dob|born|coded|updated)( ?[0-9]+)?$|fips\b|birth"
@@ -42,104 +34,100 @@ PROPERTY = re.compile(  # the names of ids, and of what describes a row
 MANY_COLUMNS = 10  # of times; a long table seldom has more
 
 
-def label_columns(facts: Facts, role: str) -> list[int]:
+def label_columns(table: Table, role: str) -> list[Column]:
     """The leading columns that are named for `role` and label each row differently."""
-    table = facts.table
-    return [c for c in table.columns[:10] if table.rank(c, role) and facts.is_unique(c) and not table.blank(c).any()]
+    return [c for c in table.columns[:10] if c.rank(role) and c.is_unique and not c.blank.any()]
 
 
-def could_be_ours(facts: Facts) -> bool:
+def could_be_ours(table: Table) -> bool:
     """Whether `write_cascades` could have written a table, as a wide one or, by its last row, as a long one."""
-    table, (corner, *columns) = facts.table, facts.table.columns
-    if (table.names or [])[:3] == list(ROLES):
-        return all(map(as_text, table.cells.iloc[-1, :2]))
-    if table.name(corner) not in ("node", "cascade") or not facts.is_unique(corner):
-        return table.name(corner) in CORNERS
-    sides = [label_index(table.cells[corner].tolist()), label_index(map(table.name, columns))]
+    corner, *columns = table
+    if table.names[:3] == list(ROLES):
+        return not (corner.blank[-1] or columns[0].blank[-1])
+    if corner.name not in ("node", "cascade") or not corner.is_unique:
+        return corner.name in CORNERS
+    sides = [label_index(corner.cells.tolist()), label_index(table.names[1:])]
     in_order = all((canonical_order(labels) == np.arange(len(labels))).all() for labels in sides)
-    return in_order and all(facts.kind(column) != "words" for column in columns[:40])
+    return in_order and all(column.kind != "words" for column in columns[:40])
 
 
-def is_wide(facts: Facts) -> bool:
+def is_wide(table: Table) -> bool:
     """Whether a table holds a time in each cell, and not an event in each row."""
-    table, given, head = facts.table, set(facts.options.columns), facts.table.columns[:40]
+    given, (corner, *rest) = set(table.options.columns), (head := table.columns[:40])
     if table.settled or "repeats" in table.rules or "time" in given or {"cascade", "node"} <= given:
         return False
-    if table.name(head[0]) in CORNERS:
-        return True
-    timed, named = [c for c in head[1:] if facts.kind(c) != "words"], [c for c in head if table.rank(c, "time")]
-    if table.names is None:
-        return not bare_stream(facts) and (len(timed) >= 3 or (timed == head[1:] and not given))
-    cascade, node, time = (max(table.rank(column, role) for column in head) for role in ROLES)
+    timed, named = [c for c in rest if c.kind != "words"], [c for c in head if c.rank("time")]
+    if not table.names:
+        return not bare_stream(table) and (len(timed) >= 3 or (timed == rest and not given))
+    cascade, node, time = (max(column.rank(role) for column in head) for role in ROLES)
     if min(cascade, node) >= 2 and (len(timed) <= MANY_COLUMNS or time >= 2):
         return False
-    own = table.name(head[0]) in ("node", "cascade") and timed == head[1:] and facts.is_unique(head[0])
-    keyed = own or label_columns(facts, "node") or (label_columns(facts, "cascade") and not (node and len(timed) <= 3))
-    unnamed = not any(table.rank(column, role) for column in head[:5] for role in ROLES[:2])
-    if len(timed) < 2 - own or not (keyed or (unnamed and (facts.is_unique(head[0]) or timed == head[1:]))):
+    own = corner.name in ("node", "cascade") and timed == rest and corner.is_unique
+    keyed = own or label_columns(table, "node") or (label_columns(table, "cascade") and not (node and len(timed) <= 3))
+    unnamed = not any(column.rank(role) for column in head[:5] for role in ROLES[:2])
+    if len(timed) < 2 - own or not (keyed or (unnamed and (corner.is_unique or timed == rest))):
         return False
     if not named or len(timed) > MANY_COLUMNS:
         return True
-    ours = own and could_be_ours(facts)
-    others = [c for c in timed if c != named[0] and not (facts.is_spare(c) or PROPERTY.search(table.spelled(c)))]
-    alike = [c for c in others if ours or (c not in named and facts.kind(c) in (facts.kind(named[0]), "nothing"))]
+    ours = own and could_be_ours(table)
+    others = [c for c in timed if c is not named[0] and not (c.is_spare or PROPERTY.search(c.spelled))]
+    alike = [c for c in others if ours or (c not in named and c.kind in (named[0].kind, "nothing"))]
     if len(alike) < 2 - own or not keyed:
         return False
-    if ours and len(named) == 1 and time % 1 and facts.kind(named[0]) == "year":  # as a policy on year_round_school
+    if ours and len(named) == 1 and time % 1 and named[0].kind == "year":  # as a policy on year_round_school
         return True
     raise InputError(
-        f"The layout is not clear: {table.title(named[0])} could be the only time, or one of several in "
-        f"{table.listing(timed)}. Give --time-column, or --layout node-rows or --layout cascade-rows."
+        f"The layout is not clear: {named[0]} could be the only time, or one of several in {listing(timed)}. "
+        "Give --time-column, or --layout node-rows or --layout cascade-rows."
     )
 
-# %% ../../nbs/files/wide_tables.ipynb #115df6d4
-def choose_direction(facts: Facts) -> str:
+# %% ../../nbs/files/wide_tables.ipynb #192ea44d
+def choose_direction(table: Table) -> str:
     """What a row of a wide table stands for: "node" or "cascade"."""
-    table, options = facts.table, facts.options
-    if stated := options.layout or CORNERS.get(str(table.name(table.columns[0]))) or next(iter(options.columns), None):
+    corner, *rest = table
+    if stated := table.options.layout or CORNERS.get(str(corner.name)) or next(iter(table.options.columns), None):
         return stated.removesuffix("-rows")
-    key = min([*label_columns(facts, "node"), *label_columns(facts, "cascade")] or table.columns)
-    if (role := role_of(table.name(key))[0]) in ("node", "cascade"):
+    keys = [*label_columns(table, "node"), *label_columns(table, "cascade")]
+    if (role := role_of(min(keys, key=lambda key: key.position, default=corner).name)[0]) in ("node", "cascade"):
         return role
-    stems = {table.spelled(column).partition(" ")[0] for column in table.columns[1:]}
+    stems = {column.spelled.partition(" ")[0] for column in rest}
     if len(stems) == 1 and (heading := word_role(stems.pop())) and heading[0] != "time":
         return "cascade" if heading[0] == "node" else "node"
     long = " If a row is one event, give --layout long or --cascade-column, --node-column and --time-column."
     raise InputError(
         "The layout is not clear: a row of this table could be a node or a cascade. Give --layout node-rows or "
-        f"--layout cascade-rows.{long if len(table.columns) < 8 else ''} The columns are {table.listing()}."
+        f"--layout cascade-rows.{long if len(rest) < 7 else ''} The columns are {listing(table)}."
     )
 
-# %% ../../nbs/files/wide_tables.ipynb #97f6b307
+# %% ../../nbs/files/wide_tables.ipynb #4429b3f4
 MARKED_NUMBER = re.compile(r"(c(a|irca)?\.? ?|[^\w\s$€£]{1,2} ?)?[\d.]+ ?([^\w\s%$€£]{0,2}[a-z]?|\(.*\))")
 
 
-def time_columns(facts: Facts, role: str, notes: list[str]) -> tuple[int | None, list[int]]:
+def time_columns(table: Table, role: str) -> tuple[Column | None, list[Column]]:
     """The column that labels the rows, if any, and the columns of times."""
-    table, first, keys = facts.table, facts.table.columns[0], label_columns(facts, role)
-    if table.names is not None and (str(table.name(first)).lower() in ("", *FILLERS) or table.rank(first, role)):
-        keys.append(first)
-    worded = [c for c in (*keys, first, *(key + 1 for key in keys)) if c in table.columns and facts.kind(c) == "words"]
-    label = next(iter(worded or keys), None)
-    if role in facts.options.columns:
-        label = find_column(table, facts.options.columns[role], f"--{role}-column")
-    kinds = [facts.kind(column) for column in table.columns[-20:] if not PROPERTY.search(table.spelled(column))]
+    corner, keys = table.columns[0], label_columns(table, role)
+    keys += [corner] if corner.spelled in ("", *FILLERS) or corner.rank(role) else []
+    beside = [column for column in table.columns[:11] if any(column.position == key.position + 1 for key in keys)]
+    label = next(iter([column for column in (*keys, corner, *beside) if column.kind == "words"] or keys), None)
+    if role in table.options.columns:
+        label = table.find(table.options.columns[role], f"--{role}-column")
+    kinds = [column.kind for column in table.columns[-20:] if not PROPERTY.search(column.spelled)]
     usual = mode([kind for kind in kinds if kind not in ("words", "nothing")] or [""])
 
-    def is_left_out(column: int) -> bool:
-        cells, named = facts.sample(column), [table.rank(column, role), PROPERTY.search(table.spelled(column))]
-        if column in keys and (column < (label or 0) or all(named)):
-            return facts.kind(column) != "year"
+    def is_left_out(column: Column) -> bool:
+        cells, named = column.sample, [column.rank(role), PROPERTY.search(column.spelled)]
+        if column in keys and ((label and column.position < label.position) or all(named)):
+            return column.kind != "year"
         if usual in ("year", "date") and any(named):
             return bool(cells) and not any(kind_of([re.sub(FOOTNOTE, "", cell)]) in (usual, "moment") for cell in cells)
         return bool(cells) and not any(looks_like_time(cell) or MARKED_NUMBER.fullmatch(cell) for cell in cells)
 
-    if others := [column for column in table.columns if column != label and is_left_out(column)]:
-        notes.append(f"Columns that describe the {role}s and are not read as times: {table.listing(others)}.")
-    return label, sorted(set(table.columns) - {label, *others})
+    if others := [column for column in table if column is not label and is_left_out(column)]:
+        note(f"Columns that describe the {role}s and are not read as times: {listing(others)}.")
+    return label, table.without(filter(None, [label, *others])).columns
 
 
-def check_columns(table: Table, columns: list[int], grid: Floats) -> None:
+def check_columns(columns: list[Column], grid: Floats) -> None:
     """Refuse a table of ticks, and columns that may not be times. `grid` has a row for each column of the table."""
     ticks, blank = np.isin(grid, (0, 1)), np.isnan(grid)
     if grid.size >= 6 and (grid == 1).any() and (ticks | blank).all():
@@ -147,20 +135,19 @@ def check_columns(table: Table, columns: list[int], grid: Floats) -> None:
             "Every time is 0 or 1. If the cells only tick who activated, they need to say when instead, or to mark "
             "those who came first as 'seed'. If they are steps, give --times steps."
         )
-    if table.names is None or (used := ~blank.all(axis=1)).sum() < 2:
+    if columns[0].name is None or (used := ~blank.all(axis=1)).sum() < 2:
         return
-    middle, years = pd.DataFrame(grid.T).median().to_numpy(), (blank | ((grid >= 1700) & (grid <= 2100))).all(axis=1)
+    years = (blank | ((grid >= 1700) & (grid <= 2100))).all(axis=1)
     odd = ticks.all(axis=1) & (np.minimum((grid == 0).sum(axis=1), (grid == 1).sum(axis=1)) > 1)
-    odd |= np.array([bool(PROPERTY.search(table.spelled(column))) for column in columns]) & ~years
+    odd |= np.array([bool(PROPERTY.search(column.spelled)) for column in columns]) & ~years
     if used.sum() > 2 < grid.shape[1]:
         low = np.quantile(np.nanmin(grid[used], axis=1), 0.25, method="higher")
         high = np.quantile(np.nanmax(grid[used], axis=1), 0.75, method="lower")
-        odd |= (
-            ~blank.any(axis=1) & ~(years & (low >= 1700)) & (abs(middle - (low + high) / 2) > 5.5 * max(high - low, 1))
-        )
+        far = abs(np.median(grid, axis=1) - (low + high) / 2) > 5.5 * max(high - low, 1)  # never so with a blank
+        odd |= far & ~(years & (low >= 1700))
     if 0 < 2 * odd.sum() <= used.sum():
         raise InputError(
-            f"By its name or its values, {table.listing(np.array(columns)[odd])} is unlike the other columns. "
+            f"By its name or its values, {listing(compress(columns, odd))} is unlike the other columns. "
             "If it holds no times, give --ignore-columns. If it does, give --times steps or --times continuous."
         )
 
@@ -172,60 +159,54 @@ def axis_labels(labels: Iterable[Any], noun: str) -> pd.Index:
         raise InputError(f"Some {noun}s have no label, or appear twice: {examples(unfit.unique())}. {remedy}")
     return index
 
-# %% ../../nbs/files/wide_tables.ipynb #42152e45
-def read_cells(facts: Facts, columns: list[int], notes: list[str]) -> tuple[Times, Floats]:
-    """The times in some columns, and the same with a row for each column."""
-    table, height = facts.table, facts.rows
-    cells = pd.concat([table.cells[column] for column in columns], ignore_index=True)
-
-    def place(i: int) -> str:
-        return f"{table.place(i % height, columns[i // height])} (which --ignore-columns can leave out)"
-
-    times = parse_times(cells, place, facts.options, notes, table.separator)
-    return times, times.values.reshape(len(columns), height)
+# %% ../../nbs/files/wide_tables.ipynb #7c4a51bd
+def read_cells(table: Table) -> tuple[Times, Floats]:
+    """The times in all the columns of a table, and the same with a row for each column."""
+    cells, lines = pd.concat([column.cells for column in table], ignore_index=True), table.columns[0].cells.index
+    cells.index = pd.MultiIndex.from_product([[f"{c} (which --ignore-columns can leave out)" for c in table], lines])
+    times = parse_times(cells, table.options)
+    return times, times.values.reshape(-1, table.height)
 
 
-def read_trains(facts: Facts, notes: list[str]) -> Events | None:
+def read_trains(table: Table) -> Events | None:
     """The stream in a table with a rising column of times for each node, each of its own length, or None."""
-    table, options, head = facts.table, facts.options, facts.table.columns[:40]
-    corner = str(table.name(head[0])).lower() if table.names else None
-    if options.layout or options.repeats == "first" or corner in ("", "cascade", "node", *FILLERS, *CORNERS):
+    options, (corner, *_) = table.options, (head := table.columns[:40])
+    if options.layout or options.repeats == "first" or corner.spelled in ("", *ROLES[:2], *FILLERS):
         return None
-    ragged = facts.rows >= FEWEST_IN_TRAINS and 2 * len({table.blank(column).sum() for column in head}) > len(head)
-    if not (options.repeats or ragged) or facts.kind(head[0]) == "words":
+    ragged = table.height >= FEWEST_IN_TRAINS and 2 * len({column.blank.sum() for column in head}) > len(head)
+    if not (options.repeats or ragged) or corner.kind == "words":
         return None
-    times, grid = read_cells(facts, table.columns, [])
+    with taking_notes():
+        times, grid = read_cells(table)
     rising = np.nan_to_num(grid[:, int(np.isnan(grid[:, 0]).all()) :], nan=np.inf)  # A row of units may be blank.
     if (rising[:, 1:] < rising[:, :-1]).any():
         return None
-    nodes = axis_labels(range(len(grid)) if table.names is None else map(table.name, table.columns), "node")
-    notes.append("Each column lists one node's times in order (--layout cascade-rows reads a row as a cascade).")
-    node, row = np.nonzero(~np.isnan(grid))
+    note("Each column lists one node's times in order (--layout cascade-rows reads a row as a cascade).")
+    nodes, (node, row) = axis_labels(table.names or range(len(grid)), "node"), np.nonzero(~np.isnan(grid))
     return Events(0 * node, nodes[node], replace(times, values=grid[node, row]), nodes, rules={"repeats": "keep"})
 
 
-def read_wide(facts: Facts, notes: list[str]) -> Events:
+def read_wide(table: Table) -> Events:
     """The events of a table with a time in each cell."""
-    table, role = facts.table, choose_direction(facts)
-    other = "cascade" if role == "node" else "node"
-    ours = table.name(table.columns[0]) in (role, *CORNERS) and could_be_ours(facts)
-    label, columns = (table.columns[0], table.columns[1:]) if ours else time_columns(facts, role, notes)
+    role, (corner, *rest) = choose_direction(table), table
+    other, ours = "cascade" if role == "node" else "node", corner.name in (role, *CORNERS) and could_be_ours(table)
+    label, columns = (corner, rest) if ours else time_columns(table, role)
     if not columns:
-        raise InputError(f"No column holds times. The columns are {table.listing()}. Check --layout and --separator.")
-    rows = axis_labels(range(facts.rows) if label is None else table.cells[label].tolist(), role)
-    headings = axis_labels(range(len(columns)) if table.names is None else map(table.name, columns), other)
-    down = "numbered from 0" if label is None else f"named in column {table.title(label)}"
-    across = "numbered from 0 as there is no header (--header)" if table.names is None else "named in the header"
-    notes.append(f"The layout is {role}-rows: a row for each {role}, {down}, and a column for each {other}, {across}.")
-    times, grid = read_cells(facts, columns, notes)
-    if not (facts.options.times or ours or table.rules):
-        check_columns(table, columns, grid)
+        raise InputError(f"No column holds times. The columns are {listing(table)}. Check --layout and --separator.")
+    rows = axis_labels(label.cells.tolist() if label else range(table.height), role)
+    headings = axis_labels((table := replace(table, columns=columns)).names or range(len(columns)), other)
+    down = f"named in column {label}" if label else "numbered from 0"
+    across = "named in the header" if table.names else "numbered from 0 as there is no header (--header)"
+    note(f"The layout is {role}-rows: a row for each {role}, {down}, and a column for each {other}, {across}.")
+    times, grid = read_cells(table)
+    if not (table.options.times or ours or table.rules):
+        check_columns(columns, grid)
     column, row = np.nonzero(~np.isnan(grid))
     labels, everyone = {role: rows[row], other: headings[column]}, {role: rows, other: headings}
     times = replace(times, values=grid[column, row])
-    return Events(labels["cascade"], labels["node"], times, everyone["node"], everyone["cascade"], table.rules)
+    return Events(labels["cascade"], labels["node"], times, everyone["node"], everyone["cascade"], table.rules, ours)
 
-# %% ../../nbs/files/wide_tables.ipynb #197ea7e8
+# %% ../../nbs/files/wide_tables.ipynb #cbdadbf7
 SUSCEPTIBLE = {"s", "sus", "susceptible"}
 IMMUNE = {"r", "rec", "recovered", "removed", "resistant", "immune", "d", "dead"}
 STAGES = {"e", "exposed", "i", "inf", "infected", "infectious", "infective", "sick", *IMMUNE}
@@ -234,35 +215,28 @@ STATES |= dict.fromkeys([*STAGES, "active", "adopted", "on"], True)
 STAGE_NAME = re.compile("status|stage|compartment|health|(disease|health|infection|sir|seir) (state|status|stage)")
 
 
-def state_words(table: Table, column: int, rows: int | None = None) -> pd.Series:
+def state_words(column: Column) -> pd.Series:
     """A column in lower case, with `1.00` as `1` and `State.INFECTED` as `infected`."""
-    codes, texts = pd.factorize(table.text(column, rows))
     pattern = re.compile(r"^(\d)(?:[.,]0*)?(e[-+]?0+)?$|^[a-z]{4,}\.(?=[a-z]+$)")
-    return pd.Series([pattern.sub(r"\1", text.lower()) for text in texts], dtype="category").iloc[codes]
+    return column.text.astype("category").map(lambda text: pattern.sub(r"\1", text.lower())).astype(object)
 
 
-def states_in(facts: Facts, column: int) -> tuple[Floats, bool] | None:
+def states_in(table: Table, column: Column) -> tuple[Floats, bool] | None:
     """A column as 1 for active, 0 for not and nan for unknown, and whether it names stages. None for other columns."""
-    table, name = facts.table, facts.table.spelled(column)
-    is_stage = STAGE_NAME.fullmatch(name) or (
-        name == "state" and any(table.rank(c, "node") >= 2 for c in table.columns)
-    )
+    name = column.spelled
+    is_stage = STAGE_NAME.fullmatch(name) or (name == "state" and any(other.rank("node") >= 2 for other in table))
     known = STATES | dict.fromkeys("2345" if is_stage else "", True)  # as simulators number the stages
-    if table.rank(column) == OWN or facts.options.names(table, column):
+    if column.rank() == OWN or column.is_chosen:
         return None
-    for rows in (200, None):
-        values = (words := state_words(table, column, rows)).cat.categories
-        if not values.isin([*known, *MISSING]).all():
+    for rows in (SAMPLE, None):
+        if not (values := set((words := state_words(column.take(slice(rows)))).unique())) <= {*known, *MISSING}:
             return None
-    keys = [next((c for c in table.columns if c < column and table.rank(c, role)), column) for role in ROLES[1:]]
-    if table.rank(column) >= 2 and (column in keys or facts.distinct(*keys) < facts.rows):
+    keys = [next((c for c in table if c.position < column.position and c.rank(role)), column) for role in ROLES[1:]]
+    if values <= set(MISSING) or (column.rank() >= 2 and (column in keys or keys[0].distinct(keys[1]) < table.height)):
         return None  # These are two runs or two nodes. Only after a node and its year may a `policy` be 0 and 1.
-    states = np.array([known.get(value, np.nan) for value in values], float)[words.cat.codes]
-    staged = bool(SUSCEPTIBLE & set(values)) and any(value.startswith("i") for value in values)
-    spared = name == "susceptible" or (name == "s" and "i" in map(table.spelled, table.columns))
-    return (
-        None if np.isnan(states).all() else (1 - states if spared or name == "censored" else states, staged or spared)
-    )
+    states, staged = words.map(known).to_numpy(float), bool(SUSCEPTIBLE & values) and any(v[:1] == "i" for v in values)
+    spared = name == "susceptible" or (name == "s" and any(other.spelled == "i" for other in table))
+    return 1 - states if spared or name == "censored" else states, staged or spared
 
 
 def onsets(key: NDArray[np.int64], order: NDArray[np.intp], states: Floats) -> tuple[NDArray[np.intp], bool]:
@@ -273,9 +247,10 @@ def onsets(key: NDArray[np.int64], order: NDArray[np.intp], states: Floats) -> t
     before = goes_on & np.r_[False, active[:-1]]
     return order[active & ~before], bool((goes_on & (active != before)).any() or only_ticks)
 
-# %% ../../nbs/files/wide_tables.ipynb #ba27e1d3
-def doubt_about(words: pd.Series, rows: NDArray[np.intp], key: NDArray[np.int64], time: Floats) -> str | None:
+# %% ../../nbs/files/wide_tables.ipynb #fb80f62e
+def doubt_about(column: Column, rows: NDArray[np.intp], key: NDArray[np.int64], time: Floats) -> str | None:
     """Why the `rows` at which a column turns active may not be events."""
+    words = state_words(column)
     if 4 * (len(rows) - len(np.unique(key[rows]))) > len(rows) and not words.isin(STAGES).any():
         return "turns on again and again"
     if 2 < len(rows) == len(np.unique(key)) and np.ptp(time[rows]) == 0:
@@ -284,52 +259,58 @@ def doubt_about(words: pd.Series, rows: NDArray[np.intp], key: NDArray[np.int64]
     return "has nodes that are recovered or dead from the start" if immune.any() else None
 
 
-def read_panel(facts: Facts, notes: list[str]) -> Events | None:
+def read_panel(table: Table) -> Events | None:
     """The events of a table with a row for every node at every time, or None if it is not one."""
-    table, options = facts.table, facts.options
-    if not (states := {column: held for column in table.columns if (held := states_in(facts, column))}):
+    if not (states := {column: held for column in table if (held := states_in(table, column))}):
         return None
-    staged, said = [column for column in states if states[column][1]], ["The layout is panel."]
+    staged, options, rest = [column for column in states if states[column][1]], table.options, table.without(states)
     try:
-        roles = assign_roles(facts, [column for column in table.columns if column not in states], panel=True)
+        roles = assign_roles(rest, panel=True)
     except InputError:
         if options.layout == "panel" or staged:
             raise
         return None
-    events, rows = events_in(table.without(states), roles, options, said)
+    with taking_notes() as said:
+        events, rows = events_in(rest, roles)
     if not (options.layout == "panel" or staged or lists_every_step(events)):
         return None
-    table, key, time = replace(table, cells=table.cells.iloc[rows]), events.keys, events.times.values
-    order, named = np.lexsort((time, key)), (staged or [c for c in states if FLAG.fullmatch(table.spelled(c))])[:1]
+    order = np.lexsort((time := events.times.values, key := events.keys))
     found = {column: onsets(key, order, states[column][0][rows]) for column in states}
-    columns = named or [column for column, (first, changes) in found.items() if changes or not len(first)]
-    if not sum(len(found[column][0]) for column in columns):
+    named = (staged or [column for column in states if FLAG.fullmatch(column.spelled)])[:1]
+    firsts = {
+        c: found[c][0] for c in named or [c for c, (first, changes) in found.items() if changes or not len(first)]
+    }
+    if not any(map(len, firsts.values())):
         return None
-    table.refuse(min(roles.time.values()), np.isnan(time), "this row of a panel has no time. Fill it in or remove it.")
+    (node := roles.node.take(rows)).refuse(np.isnan(time), "this row of a panel has no time. Fill it in or remove it.")
     again = pd.DataFrame({"key": key, "time": time}).duplicated()
-    table.refuse(roles.node, again, "{} has two rows for one time. Remove one, or give --cascade-column.")
-    for column in () if named else set(table.columns) - {*states, *roles.columns}:
-        odd = ~(words := state_words(table, column)).isin([*STATES, *MISSING])
+    node.refuse(again, "{} has two rows for one time. Remove one, or give --cascade-column.")
+    for column in () if named else rest.without(roles.columns):
+        odd = ~(words := state_words(column)).isin([*STATES, *MISSING])
         remedy = "Correct it, leave it blank if it means unknown, or give the column to --ignore-columns."
-        table.refuse(column, odd & (5 * odd.sum() <= words.isin(STATES).sum()), f"{{}} is no state. {remedy}")
-    rivals = [c for c in states if c not in columns and found[c][1] and roles.cascade is None and not staged]
-    if rivals or (roles.cascade is not None and len(columns) > 1):
-        doubt = f"Any of {table.listing([*columns, *rivals])} could say who is active."
+        column.refuse(odd & (5 * odd.sum() <= words.isin(STATES).sum()), f"{{}} is no state. {remedy}")
+    rivals = [c for c in states if c not in firsts and found[c][1] and not (roles.cascade or staged)]
+    if rivals or (roles.cascade and len(firsts) > 1):
+        doubt = f"Any of {listing([*firsts, *rivals])} could say who is active."
         raise InputError(f"{doubt} Give the others to --ignore-columns. If each is a cascade, name none for a role.")
-    for column in () if options.layout or options.repeats else columns:
-        if fault := doubt_about(state_words(table, column), found[column][0], key, time):
+    for column in () if options.layout or options.repeats else firsts:
+        if fault := doubt_about(column.take(rows), firsts[column], key, time):
             remedy = "If those are events, give --layout panel. If not, give --ignore-columns or remove the rows."
-            raise InputError(f"In this panel {table.title(column)} {fault}. {remedy}")
-    notes += [*said, f"Of {table.listing(states)}, an event is a node's turning active in {table.listing(columns)}."]
-    chosen = np.concatenate([found[column][0] for column in columns])
+            raise InputError(f"In this panel {column} {fault}. {remedy}")
+    note(
+        "The layout is panel.",
+        *said,
+        f"Of {listing(states)}, an event is a node's turning active in {listing(firsts)}.",
+    )
+    chosen = np.concatenate([*firsts.values()])
     cascade, names = events.cascade.iloc[chosen], label_index(events.cascade.unique().tolist())
-    if not named and roles.cascade is None:
-        names = label_index(table.name(column) or column for column in columns)
-        cascade = names.repeat([len(found[column][0]) for column in columns])
+    if not (named or roles.cascade):
+        names = label_index(column.name or column.position for column in firsts)
+        cascade = names.repeat([*map(len, firsts.values())])
     nodes, times = label_index(events.node.unique().tolist()), replace(events.times, values=time[chosen])
-    return Events(cascade, events.node.iloc[chosen], times, nodes, names, events.rules, float(time.max()))
+    return Events(cascade, events.node.iloc[chosen], times, nodes, names, events.rules, watched_until=time.max())
 
-# %% ../../nbs/files/wide_tables.ipynb #fc4643c9
+# %% ../../nbs/files/wide_tables.ipynb #8f71fc54
 SEED_FLAG = re.compile(r"(is |was )?(seed(ed)?|initial(ly)?|index case|initiator)( active| infected| state| node)?")
 FINAL_FLAG = re.compile(r"(is |was |ever )?(final(ly)?|active|activated|infected|adopted)( active| infected| state)?")
 SEEDS = ("seed", "1*")
@@ -337,22 +318,20 @@ FINAL_STEPS = dict.fromkeys([*MISSING, *STATES], np.nan) | {word: 1 for word in 
 FINAL_STEPS |= dict.fromkeys(SEEDS, 0)  # The step that each cell stands for.
 
 
-def with_final_states(table: Table, ours: bool, notes: list[str]) -> Table:
+def with_final_states(table: Table) -> Table:
     """The table with steps in place of final states, if it has those and no times."""
-    flags = [column for column in table.columns[:40] if SEED_FLAG.fullmatch(table.spelled(column))][:1]
-    marked = any(as_text(cell).lower() in SEEDS for cell in table.cells.iloc[:200, 1:200].to_numpy().ravel())
-    if table.names is None or not (flags or marked) or any(table.rank(c, "time") for c in table.columns[:40]):
+    if not table.names or "time" in table.options.columns or any(column.rank("time") for column in table.columns[:40]):
         return table
-    words = {column: state_words(table, column).astype(object) for column in {*flags, *table.columns[1:]}}
+    flags = [column for column in table.columns[:40] if SEED_FLAG.fullmatch(column.spelled)][:1]
+    marked = any(cell.lower() in SEEDS for column in table.columns[1:SAMPLE] for cell in column.sample)
+    words = {column: state_words(column) for column in [*flags, *table.columns[1:]] if flags or marked}
     steps = {c: words[c].map(FINAL_STEPS).to_numpy(float) for c in words if words[c].isin(list(FINAL_STEPS)).all()}
-    if not marked and flags[0] in steps and not (ours and len(steps) < len(words)):
-        finals = [column for column in steps if FINAL_FLAG.fullmatch(table.spelled(column))][:1]
+    finals, ours = [], len(steps) < len(words) and table.names[:2] != ["cascade", "node"] and could_be_ours(table)
+    if flags and flags[0] in steps and not (marked or ours):
+        finals = [column for column in steps if FINAL_FLAG.fullmatch(column.spelled)][:1]
         steps = {flags[0]: np.where(steps[flags[0]] == 1, 0, steps[finals[0]] if finals else 1)}
-        table = table.without(finals)
     if not any((found == 0).any() for found in steps.values()):
         return table
-    for column, found in steps.items():
-        table = table.with_column(column, found)
-    names = ["time" if list(steps) == [i] else name for i, name in enumerate(table.names or [])]
-    notes.append("The table holds final states and no times: seeds are at step 0, and all other active nodes at 1.")
-    return replace(table, names=names, rules=table.rules | {"times": "steps", "start": "zero", "end": "1"})
+    note("The table holds final states and no times: seeds are at step 0, and all other active nodes at 1.")
+    timed = {c: [replace(c.holding(steps[c]), name="time" if len(steps) == 1 else c.name)] for c in steps}
+    return replace(table.without(finals).replacing(timed), rules={"times": "steps", "start": "zero", "end": "1"})
