@@ -1540,8 +1540,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                      'cascade_nb/files/networks.py'),
                                            'cascade_nb.files.networks.from_text': ( 'files/networks.html#from_text',
                                                                                     'cascade_nb/files/networks.py'),
-                                           'cascade_nb.files.networks.graph_of': ( 'files/networks.html#graph_of',
-                                                                                   'cascade_nb/files/networks.py'),
                                            'cascade_nb.files.networks.named_ends': ( 'files/networks.html#named_ends',
                                                                                      'cascade_nb/files/networks.py'),
                                            'cascade_nb.files.networks.numbers_in': ( 'files/networks.html#numbers_in',

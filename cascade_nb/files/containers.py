@@ -123,7 +123,7 @@ def with_fields(table: Table, column: Column, prefixed: bool) -> Table:
         columns.append(Column(name, position, cells.set_axis(column.cells.index), table.options))
     return replace(table, columns=columns).without([column])
 
-# %% ../../nbs/files/containers.ipynb #90985bde
+# %% ../../nbs/files/containers.ipynb #b1905d3e
 def has_time(record: Any) -> bool:
     """Whether a value is a record with a time in it, at any depth."""
     if isinstance(record, Mapping):
@@ -143,7 +143,7 @@ def lists_of_events(table: Table, items: dict[Column, Any]) -> list[Column]:
             )
         return records
     chosen = [c for c in items if c.is_chosen or any(c.rank(role) > best[role] for role in {*ROLES} - {*given})]
-    if timed := [c for c in chosen if c.rank("time") or str(given.get("time")).lower() in c.aliases]:
+    if timed := [c for c in chosen if c.rank("time") or str(given.get("time")).casefold() in c.aliases]:
         lengths = {c: [len(cell) if is_sequence(cell) else 0 for cell in c.cells] for c in items}
         return [c for c in items if c in chosen or lengths[c] == lengths[timed[0]]]
     return chosen

@@ -26,12 +26,12 @@ from .tables import FILLERS, SAMPLE, Column, Options, Table, listing, near_twins
 from .text import naming, refusing
 from .times import NUMBER, looks_like_time
 
-# %% ../../nbs/files/features.ipynb #e78de057
+# %% ../../nbs/files/features.ipynb #a1f758d7
 def end_columns(table: Table, role: str) -> list[Column]:
     """The columns that name the node, the source or the target. The exact name comes before any other."""
     similar = [column for column in table if column.spelled in ENDS.get(role, ())]
     similar += [c for c in table.columns[:1] if role == "node" and (c.spelled in ("", *FILLERS) or c.rank("node"))]
-    return [column for column in table if column.spelled == role] or similar
+    return [column for column in table if str(column.name).strip().lower() == role] or similar
 
 
 @contextmanager
@@ -160,7 +160,7 @@ def node_part(source: Any, nodes: pd.Index) -> tuple[list[str], Floats, Floats]:
     names += [f"{part} {title}" for title in titles[~is_category] for part in ("sender", "receiver", "gap in")]
     return names, values[:, is_category], values[:, ~is_category]
 
-# %% ../../nbs/files/features.ipynb #aa478aba
+# %% ../../nbs/files/features.ipynb #6db4b386
 def is_one_way(first: Any, second: Any) -> bool:
     """Whether a list has some pairs of different nodes, and none in both directions."""
     pairs = pd.MultiIndex.from_arrays([first, second])[first != second]
@@ -180,7 +180,8 @@ def pair_part(source: Any, nodes: pd.Index) -> tuple[list[str], Offsets, Floats]
     given, n = {str(column.name): pair_values(column) for column in table}, len(nodes)
     rows, mutual = np.flatnonzero((ends >= 0).all(axis=0) & (ends[0] != ends[1])), given.pop("both_ways", None)
     if mutual is None and is_one_way(*ends[:, rows]):
-        if len(np.unique(ends[:, rows], axis=1).T) < max(3, comb(len(np.unique(ends[:, rows])), 2)):
+        n_pairs, n_listed = np.unique(ends[:, rows], axis=1).shape[1], len(np.unique(ends[:, rows]))
+        if not given or n_pairs < max(3, comb(n_listed, 2)):  # It is no triangle of values.
             remedy = "Add a column 'both_ways', with yes where it also holds from target to source, and no elsewhere."
             raise InputError(f"No pair is listed in both directions, so a row could hold one way or both. {remedy}")
         mutual = np.ones(ends.shape[1])

@@ -131,7 +131,7 @@ class Options(TimeOptions):
             if (value := getattr(self, name)) not in (None, *allowed):
                 raise InputError(f"--{name.replace('_', '-')} must be one of {', '.join(allowed)}, not {value!r}.")
 
-# %% ../../nbs/files/tables.ipynb #3807f2a3
+# %% ../../nbs/files/tables.ipynb #a2d78089
 SAMPLE = 200  # cells that show what kind of thing a column holds
 FEW_ROWS = 3  # In so few, any column may be constant or unique by chance.
 MEASURES = re.compile(
@@ -173,12 +173,12 @@ class Column:
     @property
     def is_chosen(self) -> bool:
         """Whether the user has given the column a role."""
-        return any(str(name).lower() in self.aliases for name in self.options.columns.values())
+        return any(str(name).casefold() in self.aliases for name in self.options.columns.values())
 
     @property
     def aliases(self) -> list[str]:
         """What an option may call the column, from the surest on: its name, its last key, its position."""
-        return [name := str(self.name).lower(), name.rpartition(".")[2], str(self.position + 1)]
+        return [name := str(self.name).casefold(), name.rpartition(".")[2], str(self.position + 1)]
 
     @property
     def text(self) -> pd.Series:
@@ -248,7 +248,7 @@ def listing(columns: Iterable[Column]) -> str:
     titles = [str(column) for column in sorted(set(columns), key=lambda column: column.position)]
     return ", ".join(titles[:12]) + (f" and {len(titles) - 12:,} more" if len(titles) > 12 else "")
 
-# %% ../../nbs/files/tables.ipynb #cbeccfd4
+# %% ../../nbs/files/tables.ipynb #fd018824
 CORNERS = {"node\\cascade": "node", "cascade\\node": "cascade"}  # and what a row stands for
 EXACT = "read_labels"
 
@@ -302,7 +302,7 @@ class Table:
 
     def find(self, wanted: Hashable, option: str) -> Column:
         """The column that an option names."""
-        text, found = str(wanted).strip().lower(), [column for column in self if column.name == wanted]
+        text, found = str(wanted).strip().casefold(), [column for column in self if column.name == wanted]
         for i in range(3):
             found = found or [column for column in self if column.aliases[i] == text]
         if len(found) > 1:
