@@ -6,7 +6,7 @@ __all__ = ['Function', 'LONGEST_TURN', 'RESERVE', 'SMALL', 'SECOND_PYTHON', 'Dat
            'memory_available', 'require_memory', 'thread_count', 'CompileAlongside', 'Parts', 'Sealed', 'block',
            'Cluster', 'Workers']
 
-# %% ../../nbs/core/workers.ipynb #f9b21748
+# %% ../../nbs/core/workers.ipynb #3c310a9e
 import math
 import os
 import subprocess
@@ -19,7 +19,7 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeVar, cast, overload
 
-from numba import njit
+from numba import config, njit
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -153,7 +153,7 @@ def group_cores(root: Path = Path("/")) -> float:
         quotas.append(_number(group / "cpu.cfs_quota_us") / _number(group / "cpu.cfs_period_us"))
     return min(value for value in quotas if not math.isnan(value))
 
-# %% ../../nbs/core/workers.ipynb #184425cf
+# %% ../../nbs/core/workers.ipynb #3195186d
 RESERVE = 256 * 2**20  # Address space for the compiler, and for a few threads' stacks and heaps.
 SMALL = 64 * 2**20  # Less than this is not worth the look at the limits.
 
@@ -193,7 +193,7 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
 def thread_count(n_jobs: int | None) -> int:
     """The number of threads to use: all that this process may keep busy for None or -1."""
     if n_jobs is None or n_jobs == -1:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        cores: int = cast(Any, config).NUMBA_NUM_THREADS  # by default, those that this process may run on
         return math.ceil(min(cores, group_cores()))
     return whole_number(n_jobs, "n_jobs (--jobs)", 1)
 
@@ -269,7 +269,7 @@ def _on_threads(
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
-# %% ../../nbs/core/workers.ipynb #683eac3b
+# %% ../../nbs/core/workers.ipynb #84d61809
 class Parts(tuple[Any, ...]):
     """Data in two or more parts that travel separately, so that one which the workers hold is not sent again."""
 
@@ -285,10 +285,12 @@ class Sealed:
         self.value = value
 
 
-def block(call: Sealed, parts: list[Sealed]) -> Any:
-    """Run one task on a worker."""
-    (function, task), values = call.value, [part.value for part in parts]
-    return function(Parts(values) if values[1:] else values[0], task)
+def block(call: bytes, parts: list[Sealed]) -> bytes:
+    """Run one task on a worker. It comes and goes pickled, or dask would handle each of its many small arrays apart."""
+    import cloudpickle
+
+    (function, task), values = cloudpickle.loads(call), [part.value for part in parts]
+    return bytes(cloudpickle.dumps(function(Parts(values) if values[1:] else values[0], task)))
 
 # %% ../../nbs/core/workers.ipynb #eb964ff3
 def _compare_versions(client: Any, addresses: list[str]) -> None:
@@ -311,7 +313,7 @@ def _compare_versions(client: Any, addresses: list[str]) -> None:
                 raise InputError(f"{difference} Install the same version everywhere.")
             warn(f"{difference} The last digits of the result may differ from those of one machine.")
 
-# %% ../../nbs/core/workers.ipynb #ca43c948
+# %% ../../nbs/core/workers.ipynb #df041044
 MOST_HELD = 4  # Older data is released, so that a method with many stages does not fill the workers.
 PATIENCE = 60.0  # Seconds without any worker: long enough for a cluster that starts them on demand.
 ATTEMPTS = 3  # to send the data; as many as dask gives a task that kills its worker
@@ -350,16 +352,18 @@ class Cluster:
         self, function: Callable[[Any, Any], Any], data: Any, tasks: list[Any]
     ) -> Generator[tuple[int, Any], None, None]:
         """Each task's position and outcome, as it finishes."""
+        import cloudpickle
         import distributed
 
         left, futures = dict(enumerate(tasks)), {}
         try:
             for _ in range(ATTEMPTS):
-                calls, parts = [Sealed((function, task)) for task in left.values()], [*map(self.send, _parts(data))]
+                calls = [cloudpickle.dumps((function, task)) for task in left.values()]
+                parts = [*map(self.send, _parts(data))]
                 futures = dict(zip(self.client.map(block, calls, parts=parts, pure=False), left, strict=True))
                 with suppress(CancelledError):  # The data was lost.
                     for future in distributed.as_completed(futures, loop=self.client.loop):
-                        yield futures[future], future.result()
+                        yield futures[future], cloudpickle.loads(future.result())
                         del left[futures[future]]
                         future.release()
                 if not left:

@@ -305,8 +305,8 @@ def advance_block(shared: Parts, chains: list[tuple[int, Chain]]) -> dict[int, C
     space, plan = shared
     return {node: advance(space, plan, node, before) for node, before in chains}
 
-# %% ../../nbs/joint/rounds.ipynb #775c641c
-TASKS = 64  # about, if there are the targets for it: with fewer, threads idle while the last one ends
+# %% ../../nbs/joint/rounds.ipynb #5ca5923c
+TASKS = 24  # about. With fewer, threads idle while the last one ends; with more, a cluster's scheduler lags.
 BLOCK = 32  # targets in a task, at most
 REST_AFTER = 2  # rounds without doubt
 
@@ -349,7 +349,8 @@ class Sampler:
             weight=weight,
             keep=keep,
         )
-        items = [(node, self.chains[node]) for node in targets]
+        # A target goes on from its last draw, so the others need not travel.
+        items = [(node, self.chains[node]._replace(draws=self.chains[node].draws[-1:])) for node in targets]
         size = min(len(items) // TASKS + 1, BLOCK)
         tasks = [items[at.start : at.stop] for at in blocks(len(items), size)]
         shared = Parts([self.space, plan])
