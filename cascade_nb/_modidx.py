@@ -1208,6 +1208,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'cascade_nb/experiments/benchmark.py'),
                                                   'cascade_nb.experiments.benchmark.stream': ( 'experiments/benchmark.html#stream',
                                                                                                'cascade_nb/experiments/benchmark.py'),
+                                                  'cascade_nb.experiments.benchmark.table_problem': ( 'experiments/benchmark.html#table_problem',
+                                                                                                      'cascade_nb/experiments/benchmark.py'),
                                                   'cascade_nb.experiments.benchmark.targets': ( 'experiments/benchmark.html#targets',
                                                                                                 'cascade_nb/experiments/benchmark.py'),
                                                   'cascade_nb.experiments.benchmark.toy': ( 'experiments/benchmark.html#toy',

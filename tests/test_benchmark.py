@@ -12,12 +12,14 @@ from distributed import Client
 
 import cascade_nb as cn
 from cascade_nb.core.errors import InputError
+from cascade_nb.delay.fit import QUICK_BUDGET
 from cascade_nb.experiments import benchmark as cases
 from cascade_nb.experiments import measure
 from cascade_nb.experiments.benchmark import COLUMNS, benchmark, verdicts
 from cascade_nb.experiments.measure import load_rows
 from cascade_nb.files.write import write_cascades
-from cascade_nb.inference.choice import choose
+from cascade_nb.inference.choice import Choice
+from cascade_nb.joint.fit import QUICK
 from cascade_nb.views.cli import run
 
 
@@ -38,14 +40,12 @@ def in_this_process(monkeypatch):
     def client(**options):
         return Client(**options | {"processes": False, "protocol": "tcp"}, set_as_default=False)
 
-    def choose_once(data, **options):  # Several cases are cut down to the same toy.
-        key = data.offsets.tobytes(), data.node.tobytes(), data.time.tobytes(), data.window.tobytes()
-        if key not in choices:
-            choices[key] = choose(data, **options)
-        return choices[key]
+    def choose(data, **options):  # The comparison has its own tests, and would take most of the time here.
+        return Choice("delay", "nothing was compared")
 
-    choices = {}
-    monkeypatch.setattr("cascade_nb.inference.infer.choose", choose_once)
+    monkeypatch.setattr("cascade_nb.inference.infer.choose", choose)
+    monkeypatch.setattr("cascade_nb.delay.fit.BUDGET", QUICK_BUDGET)
+    monkeypatch.setattr("cascade_nb.joint.fit.FULL", QUICK)
     monkeypatch.setattr("distributed.Client", client)
     monkeypatch.setattr(measure, "infer", partial(measure.infer, quick=True))
     monkeypatch.setattr(measure, "on_the_toy", lambda job: {"seconds": 1.0, "cpu_seconds": 1.0})
@@ -137,3 +137,11 @@ def test_a_network_of_other_nodes_is_refused_before_any_work(tmp_path, capsys, o
 def test_every_public_function_is_timed(tmp_path):
     public = {name for name in cn.__all__ if inspect.isfunction(getattr(cn, name))}
     assert public <= set(cases.calls(cases.sparse_problem(12, 60), cases.Bench(tmp_path, n_jobs=1)))
+
+
+def test_a_users_file_is_timed_under_its_name_and_a_missing_one_is_refused_at_once(tmp_path, own_files):
+    problems = dict(cases.everyday_problems(cases.Bench(tmp_path, n_jobs=1, quick=True, files=[Path(own_files[0])])))
+    assert list(problems) == [*cases.EVERYDAY_SECONDS, "cascades"] and problems["cascades"].data.n_cascades == 100
+    with pytest.raises(InputError, match="absent"):
+        benchmark(["everyday"], tmp_path / "out", files=[tmp_path / "absent.csv"])
+    assert not (tmp_path / "out").exists()

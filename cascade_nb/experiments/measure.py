@@ -185,7 +185,7 @@ def unpruned_job(job: Mapping[str, Any]) -> Figures:
     )
     return figures | {"edges": result.edges(top=len(result.score))[["source", "target"]]}
 
-# %% ../../nbs/experiments/measure.ipynb #a867c4db
+# %% ../../nbs/experiments/measure.ipynb #09152fce
 def pickled_size(value: object) -> int:
     """The bytes that dask would send for a value, counted without copying its arrays."""
     import cloudpickle
@@ -204,6 +204,7 @@ class Metered(Workers):
     """Workers that add up the time inside tasks, the data shared with each worker, and the tasks and outcomes."""
 
     task_seconds, shared_bytes, task_bytes = 0.0, 0, 0
+    own_seconds = 0.0  # spent on counting the bytes of tasks, which a user's run does not do
 
     def send(self, data: Any) -> None:
         if self._cluster and id(data) not in self._cluster.held:
@@ -214,7 +215,8 @@ class Metered(Workers):
         tasks = list(tasks)
         done = super().map(partial(clocked, function), data, tasks, label)
         self.task_seconds += sum(seconds for _, seconds in done)
-        self.task_bytes += pickled_size(done) + sum(pickled_size((function, task)) for task in tasks)
+        size, lap = timed(lambda: pickled_size(done) + sum(pickled_size((function, task)) for task in tasks), 1)
+        self.task_bytes, self.own_seconds = self.task_bytes + size, self.own_seconds + lap["seconds"]
         return [outcome for outcome, _ in done]
 
 
@@ -231,10 +233,11 @@ def cluster_job(job: Mapping[str, Any]) -> Figures:
         with Metered(1, client, progress=False) as workers:
             result, figures = timed(lambda: method(data, workers=workers), 1)
         peak = max(map(resident_peak, client.run(os.getpid).values()))
+    seconds = figures["seconds"] - workers.own_seconds
     return {
-        "seconds": figures["seconds"],
+        "seconds": seconds,
         "peak_mib": peak / MIB,
-        "serial_seconds": figures["seconds"] - workers.task_seconds if size == 1 else np.nan,
+        "serial_seconds": seconds - workers.task_seconds if size == 1 else np.nan,
         "shared_mib": workers.shared_bytes / MIB,
         "task_mib": workers.task_bytes / MIB,
         "edges": result.edges(top=min(job["top"], len(result.score)))[["source", "target"]],
