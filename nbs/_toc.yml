@@ -115,7 +115,6 @@ Reference:
   - views/use_plots
   - views/network_page
   - views/report
-  - views/use_commands
   - experiments/reproduce
   - experiments/measure
   - experiments/benchmark

@@ -5,6 +5,7 @@ import inspect
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -24,6 +25,7 @@ from cascade_nb.delay.habits import fit_weights
 from cascade_nb.delay.model import follow_edges
 from cascade_nb.delay.pairs import pair_up
 from cascade_nb.delay.simulator import run_cascades
+from cascade_nb.experiments.benchmark import CASES
 from cascade_nb.files.tables import CHOICES
 from cascade_nb.inference.infer import METHODS
 from cascade_nb.joint.search import walk
@@ -45,10 +47,13 @@ def cli(tmp_path, monkeypatch, capfd):
     return call
 
 
-def test_the_parser_offers_what_the_library_takes():
+def test_the_parser_offers_what_the_library_takes(capsys):
     assert set(READING) == set(inspect.signature(cn.read).parameters) - {"source"}
     assert set(READING["layout"]["choices"]) == set(CHOICES["layout"])
     assert set(METHOD_NAMES) == {"auto", *METHODS}
+    with pytest.raises(SystemExit):
+        run(["benchmark", "--help"])
+    assert set(CASES) <= set(re.findall(r"[\w-]+", re.sub(r"-\n +", "-", capsys.readouterr().out)))
 
 
 def test_help_loads_no_numerical_library():
@@ -279,11 +284,8 @@ def test_a_full_disk_does_not_cost_the_fit(cli):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "options",
-    ["heuristic --top 100", "bootstrap --response linear --n-edges 100", "delay --top 100 --quick"],
-)
-def test_state_policies(cli, shared, options):
+@pytest.mark.parametrize("options", ["heuristic --top 100", "bootstrap --response linear --n-edges 100"])
+def test_state_policies(cli, shared, options):  # test_state_policies.py runs the default method on them.
     status, out, _ = cli(f"infer {shared / 'data/cascades/spid_policies.csv'} --method {options}")
     edges = pd.read_csv(io.StringIO(out))
     assert status == 0 and len(edges) == 100 and edges.score.is_monotonic_decreasing
@@ -317,12 +319,14 @@ def test_a_stored_result_is_put_to_work(cli):
     np.testing.assert_allclose(
         table("attribute fit.cnb events.csv").probability, cn.attribute(result, "events.csv").probability
     )
+    assert table("best-nodes fit.cnb 1").node.tolist() == ["Ana"]
     assert table("influence fit.cnb").node.tolist() == ["Ana", "Bo", "Di"]
     assert (
         table("best-nodes fit.cnb 2 --goal contain").node.tolist() == cn.best_nodes(result, 2, "contain").node.tolist()
     )
     assert set(table("simulate fit.cnb --cascades 50 --without Bo --horizon 9").dropna().node) == {"Ana", "Di"}
     columns = "--node-column who --time-column when"
+    assert table(f"forecast fit.cnb so-far.csv {columns} --until 4").node.tolist() == ["Ana", "Bo", "Di"]
     chances = table(f"forecast fit.cnb so-far.csv {columns} --now 2 --until 5 --without Di --curve curve.csv")
     assert dict(chances.to_numpy()) == cn.forecast(result, {"Ana": 1}, now=2, until=5, without="Di").chance.to_dict()
     assert pd.read_csv("curve.csv").time.tolist() == [2, 3, 4, 5]
@@ -331,6 +335,8 @@ def test_a_stored_result_is_put_to_work(cli):
         "influence events.csv": "not a saved result",
         "influence fit.cnb -o table.graphml": "extension",
         "attribute fit.cnb events.csv -o events.csv": "an input",
+        "attribute fit.cnb events.csv --nodes chain.csv -o chain.csv": "an input",
+        "forecast fit.cnb so-far.csv --nodes chain.csv --curve chain.csv": "an input",
         "forecast fit.cnb so-far.csv -o out.csv --curve out.csv": "Two outputs",
         f"forecast fit.cnb so-far.csv {columns} --until 0": "before now",
         "simulate fit.cnb --cascades 1 --response linear": "a Result alone",
