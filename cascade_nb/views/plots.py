@@ -6,11 +6,11 @@ __all__ = ['Edge', 'Positions', 'Look', 'FILL', 'POINT', 'BAR', 'KEY_WIDTH', 'CA
            'plot_activity', 'plot_raster', 'plot_correlogram', 'plot_response', 'plot_kernel', 'plot_precision_recall',
            'layout', 'plot_burst', 'plot_forecast', 'plot_tree']
 
-# %% ../../nbs/views/plots.ipynb #01a563e1
+# %% ../../nbs/views/plots.ipynb #1f69350c
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -20,7 +20,6 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.colors import Normalize, to_rgba_array
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
@@ -132,7 +131,7 @@ def canvas(ax: Axes, nodes: Sequence[Hashable], positions: Positions, sizes: Flo
     ax.spines[:].set_visible(False)
     return Canvas(ax, places=places, radius=radius, corner=corner, names_fit_inside=inside)
 
-# %% ../../nbs/views/plots.ipynb #8829e662
+# %% ../../nbs/views/plots.ipynb #3021559f
 _KINDS = {"missed": (GREY, 0.8, True), "right": (BLUE, 0.7, False), "wrong": (RED, 1.4, False)}
 
 
@@ -142,7 +141,7 @@ def _as_graph(network: "Result | nx.Graph[Any] | pd.DataFrame", top: int | None 
     if isinstance(network, Result):
         graph = network.graph(top=top)
     elif isinstance(network, pd.DataFrame) and {"source", "target"} <= set(network.columns):
-        graph.add_edges_from((row["source"], row["target"], row) for row in network[:top].to_dict("records"))
+        graph.add_edges_from((row["source"], row["target"], row) for row in network.iloc[:top].to_dict("records"))
     else:
         graph = read_network(network).copy()
     graph.remove_edges_from(list(nx.selfloop_edges(graph)))
@@ -164,9 +163,7 @@ def _relabel(graph: "nx.DiGraph[Any]", like: "nx.DiGraph[Any]") -> "nx.DiGraph[A
 @contextmanager
 def _drawing_on(ax: Axes | None, height: float = 3.2) -> Iterator[Axes]:
     """The given axes, or new ones of this height in inches, with the package's style in force."""
-    if ax is None:
-        ax = new_axes()
-        cast(Figure, ax.figure).set_figheight(height)
+    ax = new_axes(ax, height)
     with styled():
         yield ax
 
@@ -243,7 +240,7 @@ def _colours(values: "pd.Series[Any]", ax: Axes) -> tuple[Floats, list[Line2D]]:
     key = [_dot(shorten(kind), colour) for kind, colour in zip(kinds, CATEGORIES, strict=False)]
     return np.asarray(to_rgba_array([*CATEGORIES, "0.85"]))[codes], key
 
-# %% ../../nbs/views/plots.ipynb #5709142e
+# %% ../../nbs/views/plots.ipynb #df7d2d70
 def _edge_widths(graph: "nx.DiGraph[Any]", column: str | None) -> dict[Edge, float]:
     """The factor on the width of each edge that has one."""
     if column is None:
@@ -270,13 +267,20 @@ def _draw_edges(
     return any(inhibits.values())
 
 
+def _layout_of(graph: "nx.DiGraph[Any]", nodes: list[Hashable], more: Iterable[Edge] = ()) -> Positions:
+    """A layout of these nodes of `graph`, with any `more` edges. The graph need not have them all."""
+    part = nx.empty_graph(nodes, nx.DiGraph)
+    part.add_edges_from([*graph.subgraph(nodes).edges, *more])
+    return layout(part)
+
+
 def _places(
     graph: "nx.DiGraph[Any]", nodes: list[Hashable], unseen: Sequence[Edge], given: Positions | None
 ) -> Positions:
     """A layout of `nodes`. Among given positions, a hidden source goes to the middle of its followers."""
-    sources = nx.DiGraph(unseen)
     if given is None:
-        return layout(nx.compose_all([nx.empty_graph(nodes, nx.DiGraph), graph.subgraph(nodes), sources]))
+        return _layout_of(graph, nodes, unseen)
+    sources = nx.DiGraph(unseen)
     followers = {source: [given[node] for node in sources[source] if node in given] for source, _ in unseen}
     return {source: np.mean(points, axis=0) for source, points in followers.items() if points} | dict(given)
 
@@ -376,7 +380,7 @@ def plot_network(
             drawing.names([*sources, *named], on_dark=dark)
     return ax
 
-# %% ../../nbs/views/plots.ipynb #faedfb1b
+# %% ../../nbs/views/plots.ipynb #18c1458f
 _CHANGES = {"kept": (GREY, 0.6, False), "lost": (RED, 1.1, True), "gained": (GREEN, 1.4, False)}
 MOST_OF_PERIODS = 100, 400  # nodes and edges, over all periods
 
@@ -384,8 +388,7 @@ MOST_OF_PERIODS = 100, 400  # nodes and edges, over all periods
 def period_layout(periods: Periods) -> Positions:
     """A place for each node of the best-connected part of all the periods together."""
     union = nx.compose_all([result.graph() for result in periods.results])
-    nodes = busiest_part(union, *MOST_OF_PERIODS)
-    return layout(nx.compose(nx.empty_graph(nodes, nx.DiGraph), union.subgraph(nodes)))
+    return _layout_of(union, busiest_part(union, *MOST_OF_PERIODS))
 
 
 def plot_period(periods: Periods, period: int, *, positions: Positions | None = None, ax: Axes | None = None) -> Axes:
@@ -461,7 +464,7 @@ def plot_periods(periods: Periods, *, positions: Positions | None = None) -> Any
 
     return flipbook(draw, range(len(periods.results)), "period", size=(6.4, 4.6))
 
-# %% ../../nbs/views/plots.ipynb #67ae6608
+# %% ../../nbs/views/plots.ipynb #3b5c6937
 def _time_label(data: Cascades) -> str:
     """What the elapsed times of `data` are measured in."""
     unit = "Steps" if data.discrete else "Seconds" if data.clock.dates else "Time"
@@ -507,7 +510,7 @@ def plot_cascade(
     """
     if data.repeats:
         raise InputError("In a stream a node has many times, so it has no one colour. Use plot_raster.")
-    if not 0 <= cascade < data.n_cascades:
+    if (cascade := whole_number(cascade, "cascade")) >= data.n_cascades:
         raise InputError(f"`cascade` is an index from 0 to {data.n_cascades - 1}, not {cascade!r}.")
     network = _relabel(_as_graph(graph), like=nx.empty_graph(list(data.nodes), nx.DiGraph))
     events = slice(data.offsets[cascade], data.offsets[cascade + 1])
@@ -517,7 +520,7 @@ def plot_cascade(
     last = max(when.values(), default=0) or 1
     times = np.array([when.get(node, np.inf) for node in nodes])
     with _drawing_on(ax, height=4.2) as ax:
-        drawing = canvas(ax, nodes, positions or layout(nx.compose(nx.empty_graph(nodes, nx.DiGraph), part)))
+        drawing = canvas(ax, nodes, positions or _layout_of(network, nodes))
         drawing.arrows(part.edges, "0.8", width=0.6)
         if time is None:
             scale = ScalarMappable(Normalize(0, last), colormaps["viridis_r"])

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MOST_EVENTS', 'ROW_HEIGHT', 'plot_tree', 'plot_burst', 'plot_forecast']
 
-# %% ../../nbs/views/use_plots.ipynb #d3c45343
+# %% ../../nbs/views/use_plots.ipynb #7f6b9c7e
 from collections.abc import Hashable
 from typing import Any, cast
 
@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..core.cascades import Cascades, Floats, Offsets
@@ -22,7 +21,7 @@ from ..use.forecast import Forecast, read_like, stored_time
 from .drawing import shorten, time_unit
 from .style import BLUE, GREY, ORANGE, RED, new_axes, styled
 
-# %% ../../nbs/views/use_plots.ipynb #2fd574e7
+# %% ../../nbs/views/use_plots.ipynb #a7979eab
 MOST_EVENTS = 60  # More would not be legible.
 ROW_HEIGHT = 0.2  # inches
 
@@ -43,9 +42,7 @@ def _draw(ax: Axes | None, data: Cascades, tree: Tree, shown: Offsets, path: lis
     rows, since = pd.unique(data.node[shown]), data.time - data.time[shown].min()
     scale, unit = time_unit(data, float(since[shown].max()))
     x, y = since * scale, pd.Index(rows).get_indexer(data.node).astype(float)
-    if ax is None:
-        ax = new_axes()
-        cast(Figure, ax.figure).set_figheight(max(2.6, 1 + ROW_HEIGHT * len(rows)))
+    ax = new_axes(ax, max(2.6, 1 + ROW_HEIGHT * len(rows)))
     for event in shown[np.isin(tree.parent[shown], shown)]:
         look = {"color": RED, "lw": 1.8} if event in path else {"color": BLUE, "lw": 1.0}
         look |= {"arrowstyle": "-|>", "shrinkA": 3, "shrinkB": 3, "alpha": 0.25 + 0.75 * tree.probability[event]}
