@@ -103,6 +103,29 @@ def test_dates_are_shown_in_a_readable_unit(fitted, path):
     assert "2024-03-01" in page and "Delay (days)" in page and "delay (days)" in chart_texts(page)
 
 
+def test_a_mutual_pair_has_one_correlogram(fitted, path):
+    data, columns = fitted("stream")[1], {"delay": [0.3] * 3}
+    result = cn.Result.ranked(data.nodes, [0, 1, 2], [1, 0, 3], [3, 2, 1], [1] * 3, "delay", columns=columns)
+    cn.report(replace(result, repeats=True), data, path, checks="none")
+    assert re.findall(r"<figcaption>(\d\. .*?)<", path.read_text(encoding="utf-8")) == ["1. a ⇄ b", "3. c → d"]
+
+
+def test_nodes_with_no_edge_and_a_partial_picture_are_pointed_out(path):
+    result, data = large_result(n_edges=1000)
+    cn.report(result, data, path, checks="none")
+    page = path.read_text(encoding="utf-8")
+    assert f"That leaves {nx.number_of_isolates(result.graph()):,} nodes with no edge" in page
+    assert "This is a well-connected part" in page and "All edges are drawn" not in page
+
+
+def test_delays_in_steps_are_shown_on_the_users_clock_and_the_download_is_explained(path):
+    data = cn.read({"tea": {"a": 0, "b": 15}, "jam": {"a": 1, "b": 16}}, step=7)
+    result = cn.Result.ranked(data.nodes, [0], [1], [1], [1], "delay", columns={"delay": [2]})
+    cn.report(result, data, path, checks="none")
+    page = path.read_text(encoding="utf-8")
+    assert "Delay (time units)" in page and "In the download, delays are in steps." in page
+
+
 @pytest.mark.parametrize("method", ["joint", "delay", "heuristic"])
 @pytest.mark.parametrize("steps", [[[1, 2]], [[0, 0]] * 6, [[0, np.nan], [np.nan, 0]], [[1, 1], [1, 2], [2, 1]] * 2])
 def test_tiny_data_is_never_supported(method, steps, path):
@@ -295,6 +318,8 @@ def test_thresholds_are_listed_lowest_first_up_to_a_limit(path, monkeypatch):
 def test_templates_escape_labels_and_refuse_a_missing_value():
     template = templates().get_template("table")
     data = cn.Cascades.from_step_matrix([[0, 1]])
-    assert "<b>" not in template.render(table={"columns": ["<b>"], "length": 0}, n_edges=0, data=data)
+    assert "<b>" not in template.render(
+        table={"columns": ["<b>"], "length": 0, "stored_unit": None}, n_edges=0, data=data
+    )
     with pytest.raises(jinja2.UndefinedError):
         template.render(n_edges=0)

@@ -3,9 +3,9 @@
 # %% auto #0
 __all__ = ['MOST_HIDDEN', 'LONGEST_NAME', 'ALWAYS_NAMED', 'COMPASS', 'LAG_BINS', 'MOST_TRIGGERS', 'SECONDS', 'CHART_STYLE',
            'layout', 'busiest_part', 'Hidden', 'hidden_edges', 'shorten', 'name_spots', 'raster', 'correlogram',
-           'time_unit', 'readable', 'Figure', 'chart']
+           'time_unit', 'readable', 'Chart', 'chart']
 
-# %% ../../nbs/views/drawing.ipynb #f22dd375
+# %% ../../nbs/views/drawing.ipynb #b39486d3
 import base64
 import io
 import re
@@ -18,8 +18,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
-from matplotlib import figure, style
+from matplotlib import style
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from ..core.cascades import Cascades, Floats
@@ -198,7 +199,7 @@ def readable(value: float, digits: int = 3) -> str:
         return f"{value:,.0f}".replace("inf", "∞")
     return np.format_float_positional(value + 0.0, digits, fractional=False, trim="-")
 
-# %% ../../nbs/views/drawing.ipynb #5a6e5789
+# %% ../../nbs/views/drawing.ipynb #02cd75c4
 CHART_STYLE: dict[Any, Any] = {
     "axes.prop_cycle": "cycler(color=['#0072B2'])",
     "axes.spines.top": False,
@@ -213,20 +214,20 @@ CHART_STYLE: dict[Any, Any] = {
 }
 
 
-class Figure(NamedTuple):
+class Chart(NamedTuple):
     """A drawing, as HTML, and its caption."""
 
     svg: Markup
     caption: str
 
 
-def chart(draw: Callable[[Axes], object], caption: str, inches: tuple[float, float] = (4.2, 2.5)) -> Figure:
+def chart(draw: Callable[[Axes], object], caption: str, inches: tuple[float, float] = (4.2, 2.5)) -> Chart:
     """What `draw` puts on a pair of axes, as an image that needs no other file."""
     with style.context(["default", CHART_STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        page, svg = figure.Figure(inches, layout="constrained"), io.BytesIO()
+        page, svg = Figure(inches, layout="constrained"), io.BytesIO()
         (ax := page.subplots()).locator_params(nbins=5)
         draw(ax)
         page.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
     image = Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">')
-    return Figure(image.format(caption, base64.b64encode(svg.getvalue()).decode()), caption)
+    return Chart(image.format(caption, base64.b64encode(svg.getvalue()).decode()), caption)

@@ -4,7 +4,7 @@
 __all__ = ['MOST_NODES', 'MOST_LINES', 'MOST_CONSIDERED', 'CORNER', 'MARGIN', 'FONT', 'HEAD', 'PICTURE', 'NETWORK_STYLE',
            'MOST_EDGES', 'TABLE', 'SCRIPT', 'drawn_part', 'network_figure', 'table_data']
 
-# %% ../../nbs/views/network_page.ipynb #e2ec5184
+# %% ../../nbs/views/network_page.ipynb #32f3ab15
 import base64
 import gzip
 import json
@@ -24,7 +24,7 @@ from ..core.result import Result
 from ..files.write import write_edges
 from cascade_nb.views.drawing import (
     MOST_HIDDEN,
-    Figure,
+    Chart,
     Hidden,
     busiest_part,
     hidden_edges,
@@ -95,19 +95,21 @@ def _arrow(tail: Floats, disc: Floats, bent: bool) -> tuple[list[float], list[fl
     tip = disc[:2] + (disc[2] + 1) * back
     return [*tail[:2], *bend, *tip], [*(tip + HEAD / 2 * back), HEAD / 2]
 
-# %% ../../nbs/views/network_page.ipynb #ef9c0b34
+# %% ../../nbs/views/network_page.ipynb #7d770abc
 def _caption(graph: "nx.DiGraph[Any]", count: int) -> str:
     shown, nodes = sum(source >= 0 for source, _ in graph.edges), counted(sum(node >= 0 for node in graph), "node")
-    part = "All edges are" if shown == count else f"The surest providers of each node, {shown} of {count:,} edges, are"
     sentences = {
-        f"{part} drawn, among {nodes}. A larger disc has more followers.": count,
+        f"All edges are drawn, among {nodes}.": 0 < count == shown,
+        f"This is a well-connected part: {nodes} with their surest providers, {shown} of the {count:,} edges. "
+        "The table has those left out, which may be as sure.": shown < count,
+        "A larger disc has more followers.": count,
         "A red line that ends in a bar inhibits.": any(inhibits for *_, inhibits in graph.edges(data="inhibits")),
         "A hollow disc is a hidden source, with dotted lines to the followers that fit.": min(graph) < 0,
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
-def network_figure(result: Result, count: int) -> Figure:
+def network_figure(result: Result, count: int) -> Chart:
     """A picture of the best `count` pairs and the hidden sources. There must be something to draw."""
     graph, hidden = drawn_part(result, count), _coded_groups(result)[1]
     discs = _discs(graph, np.bincount(result.source[:count], minlength=len(result.nodes)).astype(float))
@@ -122,7 +124,7 @@ def network_figure(result: Result, count: int) -> Figure:
     names = (_NAME.format(nodes[row], x, y + 0.35 * FONT, texts[row]) for row, (x, y) in spots.items())
     circles = (_DISC.format("unseen" * (node in hidden), node, *disc, labels[node]) for node, disc in discs.items())
     svg = _SVG.format(arrows=arrows, discs=Markup().join(circles), names=Markup().join(names))
-    return Figure(svg, _caption(graph, count))
+    return Chart(svg, _caption(graph, count))
 
 # %% ../../nbs/views/network_page.ipynb #48979cd1
 PICTURE = """<p><input id="search" type="search" placeholder="Search for a node" aria-label="Search for a node">
@@ -165,7 +167,7 @@ input, p button { font: inherit; padding: .3rem .6rem }
 #search { box-sizing: border-box; width: min(100%, 22rem) }
 """
 
-# %% ../../nbs/views/network_page.ipynb #78bc0a3c
+# %% ../../nbs/views/network_page.ipynb #6b5f6ab7
 MOST_EDGES = 100_000
 
 
@@ -190,17 +192,20 @@ def table_data(result: Result, edges: pd.DataFrame, data: Cascades) -> dict[str,
     }
     packed = base64.b64encode(gzip.compress(json.dumps(content, separators=(",", ":")).encode(), mtime=0)).decode()
     headings = [f"Delay ({unit})" if name == "delay" else name.capitalize() for name in values]
-    return {"columns": ["Rank", "Source", "Target", *headings], "length": len(edges), "packed": packed}
+    stored_unit = ("steps" if data.discrete else "seconds") if "delay" in values and factor != 1 else None
+    columns = ["Rank", "Source", "Target", *headings]
+    return {"columns": columns, "length": len(edges), "packed": packed, "stored_unit": stored_unit}
 
-# %% ../../nbs/views/network_page.ipynb #4dc660f0
+# %% ../../nbs/views/network_page.ipynb #c62dd0a3
 TABLE = """<h3>Edges</h3>
 <p class="aside">The source influences the target, and a higher score means more evidence.
 {% if "Strength" in table.columns %}Strength is {{ "the target's extra events for each of the source's, and is negative
   if the source inhibits" if data.repeats else "the total hazard that the source adds to the target" }}.{% endif %}
+{% if "Delay" in table.columns | join %}Delay is how long the target typically takes to answer.{% endif %}
 {% if "Link" in table.columns %}Link is the probability of an edge in either direction.{% endif %}
 {% if "Weight" in table.columns %}Weight is how much the source counts among the target's providers.{% endif %}
 Click a heading to sort.
-{% if data.clock.dates and not data.discrete %}In the download, delays are in seconds.{% endif %}
+{% if table.stored_unit %}In the download, delays are in {{ table.stored_unit }}.{% endif %}
 {% if table.length < n_edges %}This page holds the best {{ table.length | number }} of the
 {{ n_edges | number }} edges; write them to a file for the rest.{% endif %}</p>
 <div class="scroll"><table id="edges">

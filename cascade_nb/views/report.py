@@ -3,9 +3,9 @@
 # %% auto #0
 __all__ = ['PAGE', 'FIGURES', 'RASTER_NODES', 'RASTER_EVENTS', 'MOST_LEADERS', 'MOST_SIMULATED', 'NETWORK', 'MOST_CHANGES',
            'PERIODS', 'MEANINGS', 'MOST_LISTED', 'MOST_NAMED', 'MOST_ROWS', 'CAUSES', 'CORRELOGRAMS', 'LAGS_IN_DELAYS',
-           'FINDINGS', 'CHECKS', 'METHODS', 'STYLE', 'templates', 'report']
+           'FINDINGS', 'CHECKS', 'FOR_A_PAPER', 'STYLE', 'templates', 'report']
 
-# %% ../../nbs/views/report.ipynb #59f373b8
+# %% ../../nbs/views/report.ipynb #2292bf51
 import re
 from dataclasses import replace
 from functools import cache, partial
@@ -24,16 +24,16 @@ from ..core.errors import counted
 from ..core.result import CALIBRATED, Result
 from ..core.timing import least_gap
 from ..files.write import atomic_write, check_destination
-from ..inference.model_check import ModelCheck, matching_data
+from ..inference.model_check import TOLERANCE, ModelCheck, matching_data
 from ..trust.held_out import chosen_edges, has_own_cut
 from ..trust.verdict import Diagnosis, diagnose, explained_shares, is_worse, undirected_links
 from ..use.breaks import show_time
 from ..use.influence import degrees, influence
 from ..use.periods import Periods
-from .drawing import Figure, chart, correlogram, raster, readable, shorten, time_unit
+from .drawing import Chart, Hidden, chart, correlogram, raster, readable, shorten, time_unit
 from .network_page import NETWORK_STYLE, PICTURE, SCRIPT, TABLE, network_figure, table_data
 
-# %% ../../nbs/views/report.ipynb #cfdcec05
+# %% ../../nbs/views/report.ipynb #223acafd
 PAGE = """<!doctype html>
 <html lang="en">
 <head>
@@ -48,7 +48,8 @@ PAGE = """<!doctype html>
 <body><main>
 <h1>{{ title }}</h1>
 <p class="aside">{{ n_edges | counted("edge") }} among {{ data.n_nodes | counted("node") }}, from
-{{ data.n_cascades | counted(unit) }} by the {{ result.method }} method of cascade_nb.</p>
+{{ data.n_events | counted("event") }} in {{ data.n_cascades | counted(unit) }}, by the {{ result.method }} method of
+cascade_nb.</p>
 <section id="verdict" class="{{ diagnosis.headline | replace(' ', '-') }}">
   <h2>Verdict: {{ diagnosis.headline }}</h2>
   <p>{{ diagnosis.reason }}</p>
@@ -78,11 +79,11 @@ target's, and a hidden node or a common cause can make one too.</p>
 FIGURES = """{% macro figures(list) %}<div class="charts">{% for svg, caption in list %}
 <figure>{{ svg }}<figcaption>{{ caption }}</figcaption></figure>{% endfor %}</div>{% endmacro %}"""
 
-# %% ../../nbs/views/report.ipynb #1cb99d36
+# %% ../../nbs/views/report.ipynb #7d4da9e6
 RASTER_NODES, RASTER_EVENTS = 30, 1500
 
 
-def _raster_figure(data: Cascades) -> Figure:
+def _raster_figure(data: Cascades) -> Chart:
     recording, rows = raster(data, RASTER_NODES, RASTER_EVENTS)
     times = np.concatenate(list(rows.values()))
     factor, unit = time_unit(data, np.ptp(times))
@@ -95,9 +96,9 @@ def _raster_figure(data: Cascades) -> Figure:
         strokes = (row[:, None] + [-0.4, 0.4, np.nan]).ravel()  # One broken line is a far smaller file than many.
         ax.plot((times - times.min()).repeat(3) * factor, strokes, linewidth=0.6)
         ax.set_yticks(range(len(rows)), [shorten(data.nodes[node]) for node in rows], parse_math=False)
-        ax.set(xlabel=f"time ({unit})", ylim=(len(rows) - 0.5, -0.5))
+        ax.set(xlabel=f"{unit} after {_tidy(begins)}", ylim=(len(rows) - 0.5, -0.5))
 
-    return chart(draw, f"The events of {nodes}{where}, from {_tidy(begins)} on.", (7.5, 0.7 + 0.18 * len(rows)))
+    return chart(draw, f"A stretch of the events of {nodes}{where}.", (7.5, 0.7 + 0.18 * len(rows)))
 
 # %% ../../nbs/views/report.ipynb #f80b0d49
 def _cut_in_words(result: Result, count: int, top: int | None, min_probability: float | None, fdr: float | None) -> str:
@@ -114,9 +115,9 @@ def _cut_in_words(result: Result, count: int, top: int | None, min_probability: 
         rule = "those more likely than not" if result.n_edges is None else "as the method was told"
     return f"The network has {counted(count, 'edge')}: {rule}."
 
-# %% ../../nbs/views/report.ipynb #902ab445
+# %% ../../nbs/views/report.ipynb #6b4f7f35
 MOST_LEADERS = 10
-MOST_SIMULATED = 500  # With more nodes, the reach of each would take longer than the rest of the report.
+MOST_SIMULATED = 10_000  # With more nodes, the reach of each would take longer than the rest of the report.
 
 
 def _leaders(result: Result, seed: int) -> pd.DataFrame:
@@ -124,22 +125,24 @@ def _leaders(result: Result, seed: int) -> pd.DataFrame:
     cheap = result.method == "delay" and len(result.nodes) <= MOST_SIMULATED  # joint simulates cascades from each node
     result = replace(result, misfits=None)  # The page gives that warning itself.
     table = influence(result, seed=seed) if cheap else degrees(result, seed)
-    return table.sort_values("reach" if "reach" in table else "followers", ascending=False, kind="stable")[
-        :MOST_LEADERS
-    ]
+    measure = "reach" if "reach" in table else "followers"
+    return table.sort_values(measure, ascending=False, kind="stable").head(MOST_LEADERS)
 
-# %% ../../nbs/views/report.ipynb #35ce54f2
+# %% ../../nbs/views/report.ipynb #245d5f59
 NETWORK = """<h2>The network</h2>
 <p>{{ cut }}
-{% if errors %}If the model is right, {{ errors.false | roughly }} of them will be false, and the true edges left out
-will number {{ errors.missed | roughly }}.
+{% if n_edges and isolated %}That leaves {{ isolated | counted("node") }} with no edge.{% endif %}
+{% if errors %}If the model is right, {{ errors.false | roughly }} of them will be false, and of the pairs
+left out {{ errors.missed | roughly }} will be true. Edges too weak to leave a trace in the times come on top of that,
+and may be many.
 {% elif diagnosis.misfits and n_edges %}The model failed its check, so it cannot say how many are false.{% endif %}</p>
 {% if network %}{% include "picture" %}{% endif %}
 {% if n_edges %}{% include "table" %}<h3>The most influential nodes</h3>
 {% if leaders is not none %}{% set measures = ["reach", "followers", "providers"] | select("in", leaders) | list %}
 <p class="aside">A node influences its followers, and is influenced by its providers.
 {% if "reach" in leaders %}Its reach is how many {{ "events one of its own" if data.repeats else "other nodes it" }}
-sets off in all.{% endif %} Each figure has its 90% interval, if the model is right.
+sets off in all{{ ", counting answers to answers" if data.repeats }}.{% endif %}
+Each figure has its 90% interval, if the model is right.
 {% if diagnosis.misfits %}It failed its check, so the true doubt is wider.{% endif %}
 Where intervals overlap, the order is in doubt.</p>
 <div class="scroll"><table id="leaders">
@@ -158,18 +161,18 @@ Where intervals overlap, the order is in doubt.</p>
 between the two directions, so the table of edges may hold neither.
 {% if links | length > most %}These are the surest {{ most }}.{% endif %}</p>
 <div class="scroll"><table id="links">
-  <tr><th class="label">One node</th><th class="label">The other</th><th>Linked</th><th>In this direction</th></tr>
+  <tr><th class="label">First</th><th class="label">Second</th><th>Linked</th><th>First to second</th></tr>
   {% for row in links.head(most).itertuples() %}<tr><td class="label">{{ row.source | string }}</td>
     <td class="label">{{ row.target | string }}</td><td>{{ row.link | percent }}</td>
     <td>{{ row.probability | percent }}</td></tr>{% endfor %}
 </table></div>{% endif %}
 """
 
-# %% ../../nbs/views/report.ipynb #34af22d1
+# %% ../../nbs/views/report.ipynb #a65faecd
 MOST_CHANGES = 200
 
 
-def _period_figures(periods: Periods) -> list[Figure]:
+def _period_figures(periods: Periods) -> list[Chart]:
     from cascade_nb.views.plots import period_layout, plot_period  # It loads the widgets, which take a second.
 
     draw = partial(plot_period, periods, positions=period_layout(periods))
@@ -233,7 +236,7 @@ def _groups(result: Result) -> list[tuple[Any, int, list[str]]]:
     rows = [(group, len(nodes), [str(node) for node in nodes.iloc[:MOST_NAMED]]) for group, nodes in members]
     return sorted(rows, key=lambda row: -row[1])
 
-# %% ../../nbs/views/report.ipynb #df5c9eca
+# %% ../../nbs/views/report.ipynb #73e5c721
 CAUSES = """{% if causes %}<h2>What explains the events</h2>
 <p>This is the share of all events{{ "" if data.repeats else ", seeds aside," }} that the model puts down to each cause.
 {% if diagnosis.misfits %}It does not fit the data in every way, so the shares are rough.{% endif %}</p>
@@ -246,18 +249,18 @@ CAUSES = """{% if causes %}<h2>What explains the events</h2>
 taste, a source of news, or a node that is missing from the data.
 {% if groups | length > most %}These are the largest {{ most }}; <code>result.groups</code> has them all.{% endif %}</p>
 <table id="groups"><tr><th class="label">Source</th><th>Size</th><th class="label">Followers</th></tr>
-{% for name, size, members in groups[:most] %}<tr><td class="label">H{{ name }}</td><td>{{ size | number }}</td>
+{% for name, size, members in groups[:most] %}<tr><td class="label">{{ hidden(name) }}</td><td>{{ size | number }}</td>
   <td class="label members">{% for member in members %}<span>{{ member }}</span>{% endfor %}
 {%- if size > members | length %}<span>and {{ (size - members | length) | number }} more</span>{% endif %}</td></tr>
 {% endfor %}</table>{% endif %}
 """
 
-# %% ../../nbs/views/report.ipynb #051459b8
+# %% ../../nbs/views/report.ipynb #e377007d
 CORRELOGRAMS = 10
 LAGS_IN_DELAYS = 6  # A correlogram reaches this many of the edge's typical delays, to show the level on both sides.
 
 
-def _correlogram_figure(result: Result, data: Cascades, rank: int) -> Figure:
+def _correlogram_figure(result: Result, data: Cascades, rank: int, mutual: bool) -> Chart:
     source, target, tick = result.source[rank], result.target[rank], least_gap(data)
     span = float(np.fmax(LAGS_IN_DELAYS * result.columns["delay"][rank], tick))
     (factor, unit), (lags, rate) = time_unit(data, span), correlogram(data, source, target, span, tick)
@@ -268,10 +271,17 @@ def _correlogram_figure(result: Result, data: Cascades, rank: int) -> Figure:
         ax.axvline(0, color="black", linewidth=0.8, linestyle="--")
         ax.set(xlabel=f"lag ({unit})", ylabel="rate, in multiples of the mean")
 
-    return chart(draw, f"{rank + 1}. {result.nodes[source]} → {result.nodes[target]}")
+    return chart(draw, f"{rank + 1}. {result.nodes[source]} {'⇄' if mutual else '→'} {result.nodes[target]}")
 
-# %% ../../nbs/views/report.ipynb #818171ed
-def _curve(x: Any, y: Any, caption: str, *, band: Any = None, **axes: Any) -> Figure:
+
+def _correlogram_figures(result: Result, data: Cascades, count: int) -> list[Chart]:
+    """One for each of the first pairs of nodes among the best `count` edges."""
+    ends = np.column_stack([result.source[:count], result.target[:count]])
+    _, ranks, directions = np.unique(np.sort(ends, axis=1), axis=0, return_index=True, return_counts=True)
+    return [_correlogram_figure(result, data, ranks[n], directions[n] > 1) for n in np.argsort(ranks)[:CORRELOGRAMS]]
+
+# %% ../../nbs/views/report.ipynb #4c41a164
+def _curve(x: Any, y: Any, caption: str, *, band: Any = None, **axes: Any) -> Chart:
     """A line that stands on zero, with perhaps a `band` of (low, high) behind it."""
 
     def draw(ax: Axes) -> None:
@@ -283,7 +293,7 @@ def _curve(x: Any, y: Any, caption: str, *, band: Any = None, **axes: Any) -> Fi
     return chart(draw, caption)
 
 
-def _response_figures(result: Result) -> list[Figure]:
+def _response_figures(result: Result) -> list[Chart]:
     if result.response is None:
         return []
     share, origin = np.linspace(0, 1, 101), "as given" if "response" in result.given else "learned from the data"
@@ -291,8 +301,7 @@ def _response_figures(result: Result) -> list[Figure]:
     return [_curve(share, result.response(share), f"The response function, {origin}.", **labels)]
 
 
-def _threshold_figures(result: Result) -> list[Figure]:
-    table = result.thresholds.dropna().sort_values("threshold", kind="stable")
+def _threshold_figures(table: pd.DataFrame) -> list[Chart]:
     if table.empty:
         return []
     lowest, highest = (", ".join(map(shorten, nodes[:3])) for nodes in (list(table.node), list(table.node)[::-1]))
@@ -300,7 +309,7 @@ def _threshold_figures(result: Result) -> list[Figure]:
     return [_curve(table.threshold, 1 + np.arange(count), caption, xlabel="threshold", ylabel="nodes at or below it")]
 
 
-def _kernel_figures(kernel: pd.DataFrame, data: Cascades) -> list[Figure]:
+def _kernel_figures(kernel: pd.DataFrame, data: Cascades) -> list[Chart]:
     start, stop, density = (kernel[name].to_numpy(float) for name in ("start", "stop", "density"))
     mass = density * (stop - start)
     if not mass.sum() > 0:
@@ -326,12 +335,13 @@ def _kernel_figures(kernel: pd.DataFrame, data: Cascades) -> list[Figure]:
         _curve(stop * factor, within, summed, xlabel=label, ylabel="share of influence spent", xscale="log"),
     ]
 
-# %% ../../nbs/views/report.ipynb #e58953e0
+# %% ../../nbs/views/report.ipynb #3c729c5e
 FINDINGS = """{% from "figures" import figures %}
 {% if correlograms %}<h2>The evidence for the best edges</h2>
 <p>Each cross-correlogram shows the target's rate before and after an event of the source. An edge is a sharp rise just
-after the dashed line, or a dip if it inhibits. A broad hill on both sides comes from activity that the two share, and a
-peak on the line from tied times, whose order is unknown.</p>
+after the dashed line, or a dip if it inhibits. Where each node follows the other (⇄), there is one before the line too.
+A broad hill with no such peak comes from activity that the two share. A peak on the line itself comes from tied times,
+whose order is unknown, or from delays shorter than a bar.</p>
 <div id="correlograms">{{ figures(correlograms) }}</div>{% endif %}
 {% if result.effects | length %}<h2>What makes an edge likely</h2>
 <p>Each of your features adds this much to the log odds of an edge, all else being equal. An interval that covers zero
@@ -354,8 +364,8 @@ is no evidence of an effect.</p>
 {% endfor %}</table></div></details>{% endif %}
 """
 
-# %% ../../nbs/views/report.ipynb #be3480fe
-def _resemblance_figures(check: ModelCheck, data: Cascades) -> list[Figure]:
+# %% ../../nbs/views/report.ipynb #2ec9e143
+def _resemblance_figures(check: ModelCheck, data: Cascades) -> list[Chart]:
     sizes, times = (check.curves[check.curves.measure == measure] for measure in ("size", "time"))
     factor, unit = time_unit(data, times.observed.max())
     figures = []
@@ -369,21 +379,23 @@ def _resemblance_figures(check: ModelCheck, data: Cascades) -> list[Figure]:
     return figures
 
 
-def _growth_figures(forecast: pd.DataFrame, unit: str) -> list[Figure]:
+def _growth_figures(forecast: pd.DataFrame, unit: str) -> list[Chart]:
     band, labels = (forecast.low, forecast.high), {"xlabel": f"{unit}s", "ylabel": "expected accuracy"}
     caption = f"The share of edges recovered from {unit}s simulated by the fitted model. Real data is harder."
     return [_curve(forecast.cascades, forecast.accuracy, caption, band=band, **labels)]
 
-# %% ../../nbs/views/report.ipynb #ecf438d1
+# %% ../../nbs/views/report.ipynb #c2968dad
 CHECKS = """{% from "figures" import figures %}
 <h2>Checks</h2>
 {% set held = diagnosis.held_out %}
 {% if held %}
 <h3>Does it predict new data? {{ "Yes" if held.passed
   else "No, it does worse than no network" if is_worse(held) else "Not clearly" }}</h3>
-<p>The method was run again, and tested on {{ held.cascades | length | counted(held.unit) }} that it had not seen.
+<p>The method was run again, and tested on {{ held.cascades | length | counted(held.unit) }}
+{{- " of time" if data.repeats }} that it had not seen.
 {% if not result.model %}It has no likelihood, so the joint method built a model from the edges that it found.
-{% endif %}To pass, every interval must lie above zero.</p>
+{% endif %}Shuffling the labels of equally active nodes should spoil the prediction, if it matters who is joined to
+whom. To pass, every interval must lie above zero.</p>
 <div class="scroll"><table id="held-out">
   <tr><th class="label">Log likelihood of a {{ held.unit }}</th><th>Mean</th><th>99% interval</th></tr>
   {% for name, gain in [("Gain over the best model with no edges", held.rival_gain),
@@ -395,12 +407,13 @@ CHECKS = """{% from "figures" import figures %}
 {% else %}<p>None was run.</p>{% endif %}
 {% if resemblance %}
 <h3>Does the model resemble the data? {{ "Not fully" if diagnosis.misfits else "Yes" }}</h3>
-<p>The black line is the data, and the blue band holds the simulations of the model.</p>
+<p>The black line is the data, and the blue band holds the simulations of the model. No model is exact, so a
+line within about {{ tolerance | percent }} of the band passes.</p>
 {{ figures(resemblance) }}
 {% set together = diagnosis.model_check.coactivation %}
 <p id="coactivation">The model {{ "does not reproduce" if "co-activation" in diagnosis.misfits else "reproduces" }}
-which nodes act together: the mismatch is {{ "%.1f" % together.observed }}, against
-{{ "%.1f to %.1f" % (together.low, together.high) }} for its own simulations.
+which nodes act together. On a scale where less is closer, the data is {{ "%.1f" % together.observed }} from the model,
+and the model's own simulations are {{ "%.1f to %.1f" % (together.low, together.high) }}.
 {% if "co-activation" in diagnosis.misfits %}Some edges may be standing in for a cause that it lacks.{% endif %}</p>
 {% endif %}
 {% if diagnosis.stability is not none and n_edges %}
@@ -425,8 +438,8 @@ def _options(result: Result) -> list[str]:
         for name, value in (told | result.given).items()
     ]
 
-# %% ../../nbs/views/report.ipynb #8537ed90
-METHODS = """<h2>Methods, to paste into a paper</h2>
+# %% ../../nbs/views/report.ipynb #561419f3
+FOR_A_PAPER = """<h2>Methods, to paste into a paper</h2>
 <blockquote id="methods"><p>We inferred a directed network among {{ data.n_nodes | counted("node") }} from the times of
 {{ data.n_events | counted("event") }} in {{ data.n_cascades | counted(unit) }}, with the {{ result.method }} method of
 cascade_nb {{ result.settings.get("version", version) }}{% if options %} ({{ options | join(", ") }}){% endif %},
@@ -488,7 +501,7 @@ meter::-webkit-meter-optimum-value { background: #0072B2 }
 @media (max-width: 30rem) { .bar { display: none } table { font-size: .78rem } th, td { padding: .25rem .2rem } }
 """
 
-# %% ../../nbs/views/report.ipynb #71648be6
+# %% ../../nbs/views/report.ipynb #8212ebe3
 def _roughly(count: float) -> str:
     return "less than one" if count < 1 else f"about {count:,.0f}"
 
@@ -503,14 +516,14 @@ def _tidy(sentence: str) -> str:
 def templates() -> jinja2.Environment:
     """The parts of the page, by name."""
     parts = {"page": PAGE, "figures": FIGURES, "causes": CAUSES, "findings": FINDINGS, "checks": CHECKS}
-    parts |= {"network": NETWORK, "picture": PICTURE, "table": TABLE, "methods": METHODS, "periods": PERIODS}
+    parts |= {"network": NETWORK, "picture": PICTURE, "table": TABLE, "methods": FOR_A_PAPER, "periods": PERIODS}
     environment = jinja2.Environment(loader=jinja2.DictLoader(parts), autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters.update(counted=counted, roughly=_roughly, number="{:,.0f}".format, percent="{:.0%}".format)
     environment.filters.update(readable=readable, tidy=_tidy, time=show_time)
-    environment.globals.update(is_worse=is_worse, version=version("cascade_nb"))
+    environment.globals.update(is_worse=is_worse, version=version("cascade_nb"), tolerance=TOLERANCE, hidden=Hidden)
     return environment
 
-# %% ../../nbs/views/report.ipynb #28d7b716
+# %% ../../nbs/views/report.ipynb #664d731d
 def report(
     result: Result | Periods,
     data: Any,
@@ -564,9 +577,11 @@ def report(
         result, data, checks=checks, top=top, min_probability=min_probability, fdr=fdr, seed=seed, n_jobs=n_jobs
     )
     count, kernel, unit = len(edges), result.kernel, "recording" if data.repeats else "cascade"
-    mechanism = (
-        _response_figures(result) + _threshold_figures(result) if kernel is None else _kernel_figures(kernel, data)
-    )
+    thresholds = result.thresholds.dropna().sort_values("threshold", kind="stable")
+    if kernel is None:
+        mechanism = _response_figures(result) + _threshold_figures(thresholds)
+    else:
+        mechanism = _kernel_figures(kernel, data)
     content = {
         "title": title or "Inferred network",
         "result": result,
@@ -575,6 +590,7 @@ def report(
         "diagnosis": found,
         "checks": checks,
         "n_edges": count,
+        "isolated": data.n_nodes - len(np.union1d(result.source[:count], result.target[:count])),
         "most": MOST_LISTED,
         "most_rows": MOST_ROWS,
         "cut": _cut_in_words(result, count, top, min_probability, fdr),
@@ -592,11 +608,9 @@ def report(
         "most_changes": MOST_CHANGES,
         "links": undirected_links(result),
         "raster": _raster_figure(data) if data.repeats else None,
-        "correlograms": [
-            _correlogram_figure(result, data, rank) for rank in range(min(count, CORRELOGRAMS) * data.repeats)
-        ],
+        "correlograms": _correlogram_figures(result, data, count) if data.repeats else [],
         "mechanism": mechanism if count else [],
-        "thresholds": result.thresholds.dropna().sort_values("threshold", kind="stable"),
+        "thresholds": thresholds,
         "resemblance": _resemblance_figures(found.model_check, data) if found.model_check else [],
         "growth": [] if found.data_needed is None else _growth_figures(found.data_needed, unit),
         "table": table_data(result, edges if found.stability is None else found.stability, data),
