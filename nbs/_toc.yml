@@ -71,6 +71,7 @@ Worked studies:
   - guide/own_data
   - guide/state_policies
   - guide/alarms
+  - guide/sms
   - experiments/peers
   - views/explorer
 

@@ -99,7 +99,7 @@ def readme() -> dict[Path, bytes]:
 
 def store_outputs(path: Path) -> None:
     """Run a notebook and keep its outputs."""
-    nbformat.write(for_commit(executed(path)), path)
+    nbformat.write(for_commit(executed(path, reuse=False)), path)
     print(path.relative_to(ROOT), flush=True)
 
 
