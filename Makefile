@@ -6,15 +6,16 @@ INSTALL ?= $(BIN)/python -m pip install --disable-pip-version-check
 # The tests start Python many times. Each start should find the bytecode of the one before.
 unexport PYTHONDONTWRITEBYTECODE
 
-KERNELS := delay joint stream theoretical
+# Each word is one process, which compiles the kernels of these methods.
+KERNELS := delay+stream joint+theoretical
 
 .PHONY: demo test test-book test-rest quick prepare lint $(KERNELS) refresh site lab
 
 demo: .venv/.run
 	$(BIN)/cascade-nb demo
 
-# The test processes already fill two cores, so the linear algebra in each gets one thread.
-PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+# The test processes already fill two cores, so each gets one thread, unless a test asks for more.
+PYTEST := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 # The tests with this mark. Only their files are collected, since loading the others takes many seconds.
 marked = -m $(1) $(shell grep -l 'mark\.$(1)' tests/test_*.py)
@@ -42,7 +43,7 @@ prepare: .venv/.dev
 	$(MAKE) --no-print-directory -j 2 lint $(KERNELS)
 
 $(KERNELS): .venv/.dev
-	$(BIN)/python -m tools.kernels $@
+	$(BIN)/python -m tools.kernels $(subst +, ,$@)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import socket
@@ -9,6 +10,10 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from cascade_nb.views.cli import RARE_COLLECTIONS
+
+gc.set_threshold(RARE_COLLECTIONS)
 
 settings.register_profile(
     "seeded",
@@ -29,6 +34,10 @@ QUIET_BROWSER = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # It can reach only the tests' own servers.
 ]
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The libraries and the tests stay to the end, so no collection need look through them.
 
 
 @pytest.fixture(scope="session")

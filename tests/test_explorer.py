@@ -13,7 +13,7 @@ PATIENCE = 120_000  # milliseconds; a first run compiles
 
 def test_every_control_reruns_and_a_file_can_be_loaded(page, open_live, tmp_path):
     page.set_default_timeout(PATIENCE)
-    open_live("import cascade_nb as cn\ncn.explore()")
+    open_live("import cascade_nb as cn, networkx as nx\ncn.explore(network=nx.gnm_random_graph(12, 40, 0, True))")
     picture, status = page.locator("img.widget-image"), page.locator(".widget-html-content")
     expect(status).to_contain_text("Chose the", timeout=PATIENCE)
 

@@ -26,4 +26,5 @@ os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # Or the debugger warns as i
 for library in LIBRARIES:
     import_module(library)
 numba.njit(lambda: 0)()  # The compiler loads most of itself at its first use.
+gc.set_threshold(50_000)  # At Python's 700, a tenth of the time of compiling goes to looking for garbage.
 gc.freeze()  # A collection would otherwise copy every page of these libraries into each kernel.

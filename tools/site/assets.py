@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 import shutil
 import subprocess
 import tarfile
@@ -13,6 +14,7 @@ from tools.notebooks import BUILD
 from tools.site import SiteError
 
 DOWNLOADS = BUILD / "npm"
+ICON = re.compile(r'(?<=[{,])"?([\w-]+)"?:\[\d+,\d+,\[[^\]]*\],"\w+","[^"]*"\],?')  # name: [size, aliases, code, path]
 
 
 @dataclass(frozen=True)
@@ -84,3 +86,12 @@ def install(static: Path) -> None:
                     target = static / package.folder / member.name.removeprefix("package/").removeprefix("dist/")
                     target.parent.mkdir(parents=True, exist_ok=True)
                     target.write_bytes(archive.extractfile(member).read())
+
+
+def drop_unused_icons(site: Path) -> None:
+    """The theme's script of icons holds thousands, in 1.5 MB that every page would run. Keep those that we show."""
+    script = site / "_static/scripts/fontawesome.js"
+    files = [*site.rglob("*.html"), *script.parent.glob("*-theme.js")]
+    used = {name for file in files for name in re.findall(r"\bfa-([\w-]+)", file.read_text(encoding="utf-8"))}
+    text = ICON.sub(lambda icon: icon[0] if icon[1] in used else "", script.read_text(encoding="utf-8"))
+    script.write_text(text, encoding="utf-8")

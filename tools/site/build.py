@@ -65,6 +65,7 @@ def build(site: Path = SITE, *, run: Collection[str] | None = None) -> None:
         options = ["-W", "-j", "2", "-q", "-c", HERE, "-d", doctrees, "-D", f"html_static_path={source / '_static'}"]
         if subprocess.run([sys.executable, "-m", "sphinx", *options, source, html], cwd=ROOT).returncode:
             raise SiteError("Sphinx reported the problems above. Its line 30002 means cell 3, line 2.")
+        assets.drop_unused_icons(html)
         for page in pages:
             downloads.write(page, html)
         shutil.rmtree(site, ignore_errors=True)

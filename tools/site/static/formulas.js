@@ -16,7 +16,9 @@ addEventListener("load", async () => {
   const typesetAgain = async () => {
     await MathJax.whenReady(() => {
       document.querySelectorAll("article div.math").forEach((box) => (box.style.fontSize = ""));
-      return MathJax.startup.document.rerenderPromise(MathJax._.core.MathItem.STATE.METRICS);
+      const page = MathJax.startup.document, unmeasured = MathJax._.core.MathItem.STATE.METRICS - 1;
+      for (const formula of page.math) if (formula.display) formula.state(unmeasured); // Those in a line stay.
+      return page.reset().renderPromise();
     });
     fitFormulas();
   };
