@@ -208,7 +208,8 @@ class Learned(NamedTuple):
     """All that is needed, besides the plan, to fit any target by itself."""
 
     design: Design
-    population: Population
+    plain: Population  # of the backgrounds before the edges took their share,
+    population: Population  # and after
     influence: Influence
     density: float
     told: list[Told]
@@ -224,19 +225,23 @@ def fit_targets(shared: Parts, targets: Offsets) -> Findings:
     problem, learned = shared
     alone = Workers(1, progress=False)
     fit = Fit(
-        replace(problem, density=learned.density), targets, learned.design, alone, learned.influence, learned.population
+        replace(problem, density=learned.density), targets, learned.design, alone, learned.influence, learned.plain
     )
+    if learned.search:
+        fit.find_level()
+    plain = Plain.of(fit)
+    fit.relist()
+    fit.habits.restart(learned.population)
+    fit.hazard = fit.habits.hazard.copy()
     for each in learned.told:
         add_stimulus(fit, each)
     for done in range(LOCAL_ROUNDS):
-        if not done or (done == SCREENINGS[0] and fit.left_out):
+        if done == SCREENINGS[0] and fit.left_out:
             fit.relist()
         fit.weigh(fit.everyone, -np.inf if done == LOCAL_ROUNDS - 2 else UNLISTED)
         fit.fit_habits()
     if learned.search:
-        plain = Fit(problem, targets, learned.design, alone)
-        plain.find_level()
-        search(fit, Plain.of(plain), learned.search)
+        search(fit, plain, learned.search)
     return findings(fit, UNLISTED if problem.candidates is None else -np.inf)
 
 # %% ../../nbs/delay/fit.ipynb #1b4bb939
@@ -278,9 +283,11 @@ def fit_in_parts(request: Request, data: Cascades) -> Outcome:
     sample = np.sort(order[: 1 + min(max(enough, SAMPLED_TARGETS), most)])
     scales = possible_scales(data, day_length(request.data, request.timing)) if size <= budget.nodes else ()
     fit = Fit(problem, sample, Design.of(data, usual_channels(data, ties=False), scales), request.threads)
-    first_rounds(fit, told := request.told(longest))
+    plain = first_rounds(fit, told := request.told(longest))
     settled = fit.settle(budget.rounds)
-    learned = Learned(fit.habits.design, fit.habits.population, fit.influence, fit.prior.density, told, 0)
+    learned = Learned(
+        fit.habits.design, plain.population, fit.habits.population, fit.influence, fit.prior.density, told, 0
+    )
     found = joined(
         workers.map(fit_targets, Parts([problem, learned]), runs_of(np.arange(size), counts), "Weighing edges")
     )

@@ -2,9 +2,9 @@
 
 # %% auto #0
 __all__ = ['FOREVER', 'TRIAL_BINS', 'FEWEST_TRIALS', 'SMALLEST_CROWD', 'GROUP_SHAPES', 'LARGEST_CLIQUE', 'Group',
-           'ACTIVITY_SHAPE', 'MOST_HASTE', 'FIRST_ECHO', 'SHAPE_PRICE', 'REMNANT', 'SPREADS', 'TREND_PULL', 'with_bin',
-           'trial_channel', 'usual_channels', 'hears', 'with_groups', 'groups_in', 'with_weights', 'Design', 'add_rows',
-           'shared_totals', 'Population', 'refit_gamma', 'fit_weights', 'Haste', 'Habits']
+           'ACTIVITY_SHAPE', 'MOST_HASTE', 'RARELY', 'FIRST_ECHO', 'SHAPE_PRICE', 'REMNANT', 'SPREADS', 'TREND_PULL',
+           'with_bin', 'trial_channel', 'usual_channels', 'hears', 'with_groups', 'groups_in', 'with_weights', 'Design',
+           'add_rows', 'shared_totals', 'Population', 'refit_gamma', 'fit_weights', 'Haste', 'Habits']
 
 # %% ../../nbs/delay/habits.ipynb #59fdd00f
 from dataclasses import replace
@@ -240,6 +240,7 @@ class Haste:
         return np.asarray(new * np.exp(((self.factor - 1) * step).clip(-1, 0.5)))
 
 # %% ../../nbs/delay/habits.ipynb #37b24d9f
+RARELY = 1e-3  # A node whose cascades hold a smaller share of all events is spared next to none of its exposure.
 FIRST_ECHO = 0.2  # of a stream's background, at first: the part that answers to events
 SHAPE_PRICE = 2.0  # nats, besides half a nat for each target's weight
 REMNANT = 0.01  # of a dropped shape, from which it may grow again
@@ -263,8 +264,9 @@ class Habits:
         """Start at the population's means, or else with equal shapes that explain this share of the events."""
         self.design, self.first, self.size = design, first, len(first) - 1
         self.owner, cells = np.repeat(np.arange(self.size), np.diff(first)), design.cells
-        self.caused = data.time[events] > entry_of(data)[data.cascade[events]]
-        cell = cells.holding(data.cascade[events], data.time[events])
+        cascade, time = data.cascade[events], data.time[events]
+        self.caused, cell = time > entry_of(data)[cascade], cells.holding(cascade, time)
+        self.company = np.bincount(self.owner, data.sizes[cascade], self.size)  # all events of each one's cascades
         self.kind, self.n_scaled = cells.kind[cell], design.totals.shape[1]
         self.values = np.hstack([at_events(data, each, events).astype(np.float32) for each in design.channels])
         self.values[~self.caused] = 0
@@ -288,6 +290,10 @@ class Habits:
                 mean[:steady] = share * (self.caused.sum() + 1) / (total[:steady].sum() or 1)
             mean = np.maximum(mean, 1e-12 / (total.max() or 1))
             population = Population(mean, np.full(len(mean), 2.0), np.ones(n_levels), np.full(len(design.scales), 5.0))
+        self.restart(population)
+
+    def restart(self, population: Population) -> None:
+        """Put every target at the means of this population."""
         self.population = population
         self.weights, self.factors = (
             np.tile(mean, (self.size, 1)) for mean in (population.mean, population.factor_mean)
@@ -304,11 +310,13 @@ class Habits:
         size = self.size * len(always)
         if data.repeats:
             return np.broadcast_to(always, (self.size, *always.shape))
+        some = np.flatnonzero(self.company[self.owner] > RARELY * data.n_events)
+        owner, events, cell = self.owner[some], events[some], cell[some]
         rest = np.hstack([spared(data, channel, cells, events, cell) for channel in channels])
-        gone = add_rows(self.owner * len(always) + self.kind, rest, size)
+        gone = add_rows(owner * len(always) + cells.kind[cell], rest, size)
         event, later = ranges(cell + 1, cells.offsets[data.cascade[events] + 1])
         if len(later):
-            rows = self.owner[event] * len(always) + cells.kind[later]
+            rows = owner[event] * len(always) + cells.kind[later]
             skipped = sparse.coo_array((np.ones(len(rows)), (rows, later)), (size, len(cells.kind)))
             gone += skipped @ shared_totals(data, channels, cells, slice(None))
         return np.asarray(np.maximum(always - gone.reshape(self.size, *always.shape), 0))

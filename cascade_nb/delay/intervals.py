@@ -217,7 +217,9 @@ def reporting_lags(gaps: pd.DataFrame, n_nodes: int) -> tuple[Floats, float]:
         return np.zeros(n_nodes), np.inf
     ends = np.tile(np.arange(size), 2), np.r_[gaps.high, gaps.low]
     difference = sparse.csr_array((np.repeat([1.0, -1.0], size), ends), (size, n_nodes))
+    share = np.exp(np.maximum(gaps.of_low, gaps.of_high).to_numpy())
     trust = np.maximum(gaps.spread.to_numpy() / (gaps.spread.median() + 1e-300), 1) ** -2.0
+    trust *= np.minimum(share / np.median(share), 1) ** 2
     sign, usual, weight = np.zeros(size), 0.0, trust
     for sharpness in np.geomspace(0.5, 20, 30):  # Directions are left open at first, and harden by degrees.
         lag = lsqr(difference * weight[:, None], (gap - usual * sign) * weight, damp=0.1, atol=1e-4, btol=1e-4)[0]

@@ -39,9 +39,10 @@ from .stimuli import Stimulus, Telling
 @kernel(inline="always")
 def mass_up_to(knots: Floats, summed: Floats, delay: float) -> float:
     """The integral of a kernel up to a delay, given its integral up to each knot."""
-    k = min(max(bin_of(knots, delay), 0), len(knots) - 2)
-    part = min(max((delay - knots[k]) / (knots[k + 1] - knots[k]), 0.0), 1.0)
-    return float(summed[k] + part * (summed[k + 1] - summed[k]))
+    if not knots[0] < delay < knots[-1]:
+        return float(summed[-1] * (delay > knots[0]))
+    k = bin_of(knots, delay)
+    return float(summed[k] + (summed[k + 1] - summed[k]) * (delay - knots[k]) / (knots[k + 1] - knots[k]))
 
 
 @kernel(error_model="numpy")
@@ -206,7 +207,8 @@ class Terms:
     def background(self, data: Cascades) -> Floats:
         """The background at each event."""
         cells, hazard = Cells.of(data, self.scales), np.full(data.n_events, 1e-200)
-        for _, events in node_batches(data):
+        in_order = np.split(np.arange(data.n_events), np.arange(BATCH, data.n_events, BATCH))
+        for events in [own for _, own in node_batches(data)] if self.repeats else in_order:
             node = data.node[events]
             levels = cells.levels[:, cells.kind[cells.holding(data.cascade[events], data.time[events])]]
             for channel in self.channels:

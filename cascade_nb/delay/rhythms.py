@@ -55,10 +55,10 @@ def own_period(dates: Floats, span: float, shortest: float) -> float:
     power = np.abs(fft.rfft(counts - counts.mean(), 4 * size)[:-1]) ** 2 / len(dates)
     blocks = power.reshape(-1, 4 * NEARBY)
     noise = np.maximum(np.median(blocks, axis=1) / np.log(2), 1).repeat(4 * NEARBY)
-    noise[: 4 * NEARBY] = np.maximum(
-        noise[0], [np.median(power[k // 2 : 2 * k + 1]) / np.log(2) for k in range(4 * NEARBY)]
-    )
-    power = np.where(power > noise * (np.log(size) + CLEAR_LINE), power, 0)
+    needed = np.log(size) + CLEAR_LINE
+    for k in np.flatnonzero(power[: 4 * NEARBY] > noise[0] * needed):  # Drift makes the noise steep at this end.
+        noise[k] = max(noise[k], np.median(power[k // 2 : 2 * k + 1]) / np.log(2))
+    power = np.where(power > noise * needed, power, 0)
     power[: 4 * FEWEST_CYCLES] = 0
     if not power.any():
         return 0.0

@@ -13,18 +13,19 @@ __all__ = ['Told', 'SLOWER', 'SOURCE_PRICE', 'ON_TRIAL', 'FOR_GOOD', 'MOST_TIMES
 # %% ../../nbs/delay/search.ipynb #04fead73
 from collections import Counter
 from collections.abc import Callable, Sequence
-from copy import copy
+from copy import copy, deepcopy
 from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from graspologic_native import leiden_csr
 from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.special import expit, logit
 
 from ..core.cascades import Codes, Floats, Offsets
-from .habits import LARGEST_CLIQUE, Group
+from .habits import LARGEST_CLIQUE, Group, Population
 from .pairs import ranges
 from .rounds import RESTING, Fit, time_spent
 from cascade_nb.delay.sources import (
@@ -254,14 +255,17 @@ def cores(fit: Fit) -> list[Offsets]:
 # %% ../../nbs/delay/search.ipynb #eaf8818f
 def communities(firmness: Any, resolution: float = 1.0) -> list[Offsets]:
     """Sets of four targets or more that keep most of their links to themselves, the purest first."""
-    import networkx as nx
-
-    found = (
-        nx.community.louvain_communities(nx.Graph(firmness), resolution=resolution, seed=0) if firmness.sum() else []
+    if not firmness.sum():
+        return []
+    size, ends = firmness.shape[0], firmness.tocoo()
+    graph = firmness.indptr.astype(np.int64), firmness.indices.astype(np.int32), firmness.data, size
+    found = leiden_csr(*graph, resolution=resolution, iterations=2, seed=0)[1]
+    group = np.array([found[node] for node in range(size)])
+    total, inner = (
+        np.bincount(group[ends.row], ends.data * kept, size) for kept in (1, group[ends.row] == group[ends.col])
     )
-    groups = [np.sort(list(group)) for group in found if len(group) > FEWEST_FOLLOWERS]
-    shares = np.array([firmness[group][:, group].sum() / firmness[group].sum() for group in groups])
-    return [groups[k] for k in np.argsort(-shares, kind="stable") if shares[k] > 0.5]
+    chosen = np.flatnonzero((np.bincount(group, minlength=size) > FEWEST_FOLLOWERS) & (inner > total / 2))
+    return [np.flatnonzero(group == k) for k in chosen[np.argsort(-inner[chosen] / total[chosen], kind="stable")]]
 
 
 def close_communities(fit: Fit) -> list[Offsets]:
@@ -314,13 +318,15 @@ class Plain(NamedTuple):
 
     hazard: Floats  # at each event
     endured: Floats  # by target
+    population: Population
     links: Any = None  # `all_links` after one sweep against it, before the edges have competed for long
     wide: Sequence[Source] = ()  # a first guess for each large community that was dense with those links
 
     @classmethod
     def of(cls, fit: Fit) -> "Plain":
         """The background of a fit that has not weighed its edges yet."""
-        return cls(fit.habits.hazard.copy(), (fit.habits.weights * fit.habits.exposure).sum(axis=1))
+        habits = fit.habits
+        return cls(habits.hazard.copy(), (habits.weights * habits.exposure).sum(axis=1), deepcopy(habits.population))
 
 
 WIDESPREAD = 0.1  # of the pairs in a community
