@@ -148,6 +148,17 @@ def test_networks_that_others_write(text):
     assert set(cn.read_network(io.StringIO(text)).edges) == {("1", "2"), ("2", "3")}
 
 
+@pytest.mark.parametrize("edges", [[((0, 1), (0, 2)), ((0, 2), (1, 1))], [(1, "a"), ("a", 2**62 + 1)], []])
+def test_a_list_of_edges_keeps_its_labels(edges):
+    assert list(cn.read_network(edges).edges) == edges
+    assert list(read_edges(nx.DiGraph(edges)).itertuples(index=False, name=None)) == edges
+
+
+def test_a_blank_is_no_attribute_and_an_attribute_is_no_end():
+    graph = cn.read_network(io.StringIO("from,to,source,weight\na,b,7,2\nb,c,8,"))
+    assert list(graph.edges(data=True)) == [("a", "b", {"weight": 2}), ("b", "c", {})]
+
+
 def test_networks_in_memory():
     matrix = np.eye(3, k=1)
     forms = [matrix, pd.DataFrame(matrix), [(0, 1), (1, 2)], np.array([[0, 1], [1, 2]]), {0: [1], 1: [2]}]

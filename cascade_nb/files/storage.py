@@ -85,7 +85,7 @@ def encode_column(column: pd.Index | pd.Series, arrays: Arrays) -> Any:
         values = pd.Categorical(column)
         return ["categorical", [encode(values.codes, arrays), encode(values.categories, arrays)]]
     codes, distinct = pd.factorize(column)
-    labels = [encode(label, arrays) for label in distinct]
+    labels = distinct.tolist() if distinct.inferred_type == "string" else [encode(label, arrays) for label in distinct]
     return ["coded", [encode(codes.astype(np.int32), arrays), labels, str(column.dtype)]]
 
 
