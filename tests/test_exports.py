@@ -81,6 +81,11 @@ TIMES = {
     "a gap, by another name": timed(inter_event_time=np.diff(ELAPSED, prepend=0).clip(0), t=ELAPSED),
     "a constant study": timed(experiment=["first"] * 9, time=ELAPSED).replace("meme", "thread"),
     "a link beside its post": timed(URL=[f"s.org/{i}" for i in range(9)], time=BOTH).replace("meme", "Link"),
+    "subtotals": timed(time=ELAPSED).replace("\nkite", f"\ndrum,Subtotal,{sum(ELAPSED[:3])}\nkite", 1)
+    + f"rest,Subtotal,{sum(ELAPSED[3:])}\nTotal,,{sum(ELAPSED)}",
+    "a total at the top": timed(time=ELAPSED).replace("\n", f"\nAll,All,{sum(ELAPSED)}\n", 1),
+    "one zone in a column": timed(time=BOTH, timezone=["CET"] * 9),
+    "zones beside whole times": timed(time=f"{BOTH}Z", utc_offset=[1, 5, 9] * 3),
     "a stray byte": timed(time=BOTH, remark=["seen\0"] * 9),
     "a row of totals": timed(time=ELAPSED, likes=range(9)) + "Total,,,36\n",
 }
@@ -126,6 +131,18 @@ ASKED = {
     ),
     "parts called by a letter": (timed(date=DATE, h="%H", m="%M"), "'h', 'm'", {"time_column": "date,h,m"}),
     "a day of the year": (timed(year="%Y", day="%j", time=CLOCK), "'year', 'day'", {"time_column": "year,day,time"}),
+    "a clock with a point": (timed(data=DATE, ora="%H.%M"), "'data', 'ora'", {"time_column": "data,ora"}),
+    "a date at twelve AM": (
+        timed(date_occ="%m/%d/%Y 12:00:00 AM", time_occ="%H%M"),
+        "'date_occ', 'time_occ'",
+        {"time_column": "date_occ,time_occ"},
+    ),
+    "zones in a column": (timed(time=BOTH, tz=["EST", "UTC", "JST"] * 3), "'tz'", {"time_column": "time"}),
+    "the start of each cascade": (
+        timed(published=WHEN.groupby(LABELS.meme).transform("min"), delay=ELAPSED),
+        "'published', 'delay'",
+        {"time_column": "delay"},
+    ),
     "a pulse": (timed(date=BOTH.replace(" ", "T"), sec=range(70, 79)), "'sec'", {"time_column": "date"}),
 }
 
@@ -163,6 +180,7 @@ STREAMS = {
     "parallel arrays": arrays(t=SPIKES.time, i=SPIKES.node),
     "parallel arrays among settings": arrays(t=SPIKES.time, index=SPIKES.node, keys=range(4), end=[60], kind="group"),
     "parallel arrays with no names": arrays(ids=range(4), sampling_frequency=[3e4], a=SAMPLES, b=SPIKES.node),
+    "parallel arrays in a list": json.dumps([SPIKES.time.tolist(), SPIKES.node.tolist()]),
     "a structured array": vector.getvalue(),
     "arrays as numpy prints them": UNITS.to_csv(index=False),
     "lists of numpy's numbers": UNITS.assign(spike_times=UNITS.spike_times.map(list)).to_csv(index=False),
@@ -195,6 +213,7 @@ TAGS = rng.choice(["disk", "net", "load"], 80)
 SETTLED = {
     "tags": (stream(Host=NAMES, Time=DATES, Tags=TAGS), "'Tags'.*--cascade-column", {"cascade_column": "none"}),
     "a topic": (stream(user=NAMES, time=DATES, topic=TAGS), "'topic'.*'none'", {"cascade_column": "none"}),
+    "a stray time": (stream(unit=NAMES, time=SPIKES.time) + "k,4000", "4000 lies far.*--never 4000", {"never": 4000}),
     "a rate": (arrays(**TRAINS, sampling_frequency=3e4), "'sampling_freq", {"ignore_columns": "sampling_frequency"}),
     "a span": (arrays(**TRAINS, t_range=[0.0, 60.0]), "'t_range'", {"ignore_columns": "t_range"}),
     "a lone value": (arrays(**TRAINS, k=[3e4]), "'k' looks like a setting", {"ignore_columns": ["k"]}),
@@ -241,6 +260,14 @@ def test_paths(mark):
     with pytest.raises(cn.InputError, match=f"'4{mark}7' look like paths.*--node-column"):
         cn.read(frame.rename(columns={"path": "user"}))
     assert cn.read(frame.rename(columns={"path": "user"}), node_column="user").n_nodes == 5
+
+
+def test_paths_under_our_own_header_are_asked_about_unless_we_wrote_them(tmp_path):
+    text = "cascade,node,time\n1,a>b,1\n1,a>c,2\n2,b>c,1\n2,b>d,2\n3,a>d,1\n3,a>c,3"
+    with pytest.raises(cn.InputError, match=r"'a>b' look like paths.*--node-column"):
+        read(text)
+    cn.write_cascades(read(text, node_column="node"), tmp_path / "a.csv")
+    assert list(cn.read(tmp_path / "a.csv").nodes) == ["a>b", "a>c", "a>d", "b>c", "b>d"]
 
 
 @pytest.mark.parametrize(
@@ -320,7 +347,7 @@ def test_a_labelled_time_in_stata_keeps_its_number():
 
 @pytest.mark.parametrize("stray", ["1900-01-01", "1970-01-01", "1971-03-05", "2099-12-31"])
 def test_a_stray_date_in_a_stream_is_named(stray):
-    with pytest.raises(cn.InputError if stray < "1971" else cn.CascadeWarning, match=stray):
+    with pytest.raises(cn.InputError, match=stray):
         read(stream(node=NAMES, time=DATES) + f"k,{stray} 00:00:00")
 
 
@@ -333,6 +360,8 @@ def test_a_stray_date_in_a_stream_is_named(stray):
         (timed(entry_date=DATE, time=CLOCK), "'entry_date', 'time'"),
         (timed(post_date="%b %d", time=CLOCK), "'post_date', 'time'"),
         (timed(post=range(50, 59)), "holds the time"),
+        (stream(unit=NAMES, time=SPIKES.time) + f"Razem,{SPIKES.time.sum():.3f}", "'Razem' may be a row of totals"),
+        ("firm,a,b,c,All\nk,1,4,2,7\nm,2,1,,3\np,5,3,1,9\nAll,8,8,3,19", "'All' is unlike.*--ignore-columns"),
         ("about 4,1 7,2\n4,1 9,3\n7,1 9,2", "--layout"),
         (timed(date=DATE, time=["", *WHEN[1:].dt.strftime(CLOCK)]), "Line 2.*clock of this time is missing"),
         (timed(time_since_last_event=range(9)), "'time_since_last_event'.*--time-column"),

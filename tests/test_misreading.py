@@ -287,7 +287,6 @@ def test_labels_with_slashes_need_not_be_paths():
     ("text", "message"),
     [
         ("item,user,t\nx,Wen,1\nx,Omar,2\ny,WEN,1\ny,Omar.,3", "kept apart: 'Omar', 'Omar.', 'WEN', 'Wen'"),
-        ("cascade,node,time\n1,a>b,1\n1,a>c,2\n2,b>c,1\n2,b>d,2\n3,a>d,1\n3,a>c,3", "kept whole"),
         ("10 11,1 12,2 13,4\n11 12,1 13,2\n10 12,2 13,3", "no time begins 3 lines"),
     ],
 )

@@ -332,8 +332,9 @@ def as_table(data: Any, options: Options) -> Table:
         events = (
             named or not rows or not is_sequence(rows[0]) or (isinstance(rows[0], tuple) and len(rows[0]) in (2, 3))
         )
-        trains = None if events else trains_in(items, False, options)
-        return trains or from_ndlib(rows, options) or from_frame(frame_of(items, False, named), options)
+        columns = parallel_arrays(items, options) if len(rows) == 2 and not (events or options.layout) else None
+        arrays = columns or (None if events else trains_in(items, False, options))
+        return arrays or from_ndlib(rows, options) or from_frame(frame_of(items, False, named), options)
     inner = [value for value in data.values() if not np.isscalar(value) and value is not None]
     if len(inner) == 1 < len(data) and (isinstance(inner[0], Mapping) or is_list_of(inner[0], list)):  # a wrapper
         return as_table(inner[0], options)

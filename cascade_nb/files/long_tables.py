@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['ANSWERS', 'CASE_ID', 'PROCESS_NODE', 'RECORDINGS', 'LEAST_FIRSTS', 'UNITS', 'UNIT_OF', 'BY_DAY', 'SPLITS', 'FOLLOWS',
-           'GENERAL', 'Parts', 'HAPPENING', 'NOT_THE_EVENT', 'CLOCK_DIGITS', 'DAY_DIGITS', 'JUDGED_ROWS',
+           'GENERAL', 'Parts', 'HAPPENING', 'NOT_THE_EVENT', 'CLOCK_DIGITS', 'SHIFT', 'DAY_DIGITS', 'JUDGED_ROWS',
            'FEWEST_IN_BARE_STREAM', 'FLAG', 'OUTCOMES', 'STATED', 'RULE_COLUMNS', 'PATH_MARKS', 'JUDGED_PATHS',
            'Events', 'could_label', 'ask_for', 'the_only', 'choose_node', 'cascade_fit', 'choose_cascade', 'unit_of',
            'stem_of', 'times_in', 'given_parts', 'read_time', 'could_date', 'rivals_among', 'repeats_time',
@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.cascades import count_distinct, packed_pairs
-from ..core.errors import InputError, counted, warn
+from ..core.errors import InputError, counted
 from ..core.timing import is_roll_call
 from .tables import FEW_ROWS, FILLERS, OWN, RANKS, ROLES, Column, Options, Table, listing
 from .times import DAY, FAILED, MISSING, Times, join_times, note, parse_times, taking_notes
@@ -226,7 +226,8 @@ NOT_THE_EVENT = re.compile(
     r"|recover|end(ed)?\b|stop|until|last\b|prev|next|gap|delta|diff\b|inter(val|arr|spike|event|\b)|isi\b|wait|watch"
     r"|duration|length|lag\b|latency|between|since (?!start|first|onset|begin|midnight))"
 )
-CLOCK_DIGITS = "(?:[01]?[0-9]|2[0-3])[0-5][0-9](?:[0-5][0-9])?|[0-5]?[0-9]"  # as in 2310, or 5 for 00:05
+CLOCK_DIGITS = "(?:[01]?[0-9]|2[0-3])(?:[.]?[0-5][0-9]){1,2}|[0-5]?[0-9]"  # as in 2310 or 23.10, or 5 for 00:05
+SHIFT = re.compile(r"\b(tz|time ?zone|offset)\b")
 DAY_DIGITS = "[234][0-9]{4}|[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9]"  # as a spreadsheet counts days, or as in 240313
 JUDGED_ROWS = 5_000  # enough to tell whether one time repeats another
 
@@ -274,7 +275,7 @@ def could_complete(column: Column, time: Parts) -> bool:
     undated, last = next(iter(time)) in ("clock", "hour"), list(time)[-1]
     if undated and unit_of(column) in BY_DAY:
         return True
-    if column.kind != "whole" or column.rank() or last in ("number", "moment") or set(column.sample) <= {"0", "1"}:
+    if column.kind == "words" or column.rank() or last in ("number", "moment") or set(column.sample) <= {"0", "1"}:
         return False
     digits = DAY_DIGITS if undated else CLOCK_DIGITS if last in ("date", "day") else ""
     spelled_so = max(map(len, column.sample)) > 3 and all(re.fullmatch(digits, cell) for cell in column.sample)
@@ -295,6 +296,12 @@ def choose_time(table: Table, free: list[Column], owners: list[Column]) -> Parts
         if all(repeats_time(other, parts, table.options) for other in rivals if other is not parts):
             if halves := [column for column in free if column not in parts.values() and could_complete(column, parts)]:
                 raise ask_for(table, "time", [*parts.values(), *halves])
+            shifts = [column for column in free if SHIFT.search(column.spelled) and len(column.sample) > 1]
+            if shifts and (clock := read_time(parts, table.options, JUDGED_ROWS).clock).dates and not clock.zone:
+                raise InputError(
+                    f"The dates in {listing(parts.values())} have no zone, and {listing(shifts)} may shift them. "
+                    "Write whole times with their zones, or give --time-column if they share one clock."
+                )
             return parts
     raise ask_for(table, "time", [column for parts in rivals for column in parts.values()])
 
@@ -352,7 +359,11 @@ def assign_roles(table: Table, panel: bool = False) -> Roles:
     complete = panel or (not named and table.height == node.distinct() * first.distinct() > 9)
     if complete and table.height == node.distinct(first):
         return Roles(None, node, time)
-    return Roles(choose_cascade(table, free, node, unit in ("moment", "date", "year")), node, time)
+    cascade = choose_cascade(table, free, node, unit in ("moment", "date", "year"))
+    others = [column for column in free if column.kind not in ("words", "nothing") and column is not cascade]
+    if cascade and others and not timed and all(part.describes(cascade) for part in time.values()):
+        raise ask_for(table, "time", [*time.values(), *others], f", as {first} never changes within a cascade")
+    return Roles(cascade, node, time)
 
 # %% ../../nbs/files/long_tables.ipynb #b38626a1
 FLAG = re.compile("((is|has|was|ever) )*(adopt(ed|ion)?|activ(e|ated)|infected|event|status|observed|censored)")
@@ -396,34 +407,32 @@ PATH_MARKS = ("->", "/", ">", "|", "_", "-")
 JUDGED_PATHS = 20_000
 
 
-def path_mark(cascades: list[Any], labels: list[str]) -> tuple[str, bool] | None:
-    """The mark between the parts of labels that look like paths, and whether some root also ends a path."""
+def path_mark(cascade: pd.Series, node: pd.Series, chained_only: bool) -> str | None:
+    """The mark between the parts of labels that look like paths. `chained_only`: some root must also end a path."""
+    labels = list(map(str, node.iloc[:JUDGED_PATHS].tolist())) if node.dtype.kind == "O" else []
+    cascades = cascade.iloc[: len(labels)].tolist()
     for mark in (mark for mark in PATH_MARKS if mark in "\n".join(labels)):
         steps = [(c, tuple(map(str.strip, label.split(mark)))) for c, label in zip(cascades, labels, strict=True)]
         paths, known = [(name, path) for name, path in steps if path[1:]], set(steps)
         descends = 2 * sum((name, path[:-1]) in known for name, path in paths) > len(paths)
         one_root = len({(name, path[0]) for name, path in steps}) == len(set(cascades))
         chained = bool({path[0] for _, path in paths} & {path[-1] for _, path in paths})
-        if (descends and (one_root or 4 * len(paths) >= len(steps))) or (one_root and chained):
-            return mark, chained
+        shown = (descends and (one_root or 4 * len(paths) >= len(steps))) or (one_root and chained)
+        if shown and (chained or not chained_only):
+            return mark
     return None
 
 
 def path_ends(column: Column, events: Events) -> Any:
     """The nodes that the labels of a column stand for."""
-    labels = list(map(str, events.node.iloc[:JUDGED_PATHS])) if events.node.dtype.kind == "O" else []
-    if not (found := path_mark(events.cascade.iloc[: len(labels)].tolist(), labels)):
+    if not (mark := path_mark(events.cascade, events.node, column.name == "node")):
         return events.node
-    shown = f"Labels such as {next(label for label in labels if found[0] in label)[:60]!r}"
-    if re.search(r"\b(path|chain)s?$", column.spelled):
-        note(f"{shown} are paths: the last part is the node.")
-        return events.node.astype(str).str.replace(f"(?s).*{re.escape(found[0])} ?", "", regex=True)
-    remedy = f"If the last part is the node, rename column {column} to 'path'."
-    if column.name != "node":
+    shown = f"Labels such as {next(label for label in map(str, events.node) if mark in label)[:60]!r}"
+    if not re.search(r"\b(path|chain)s?$", column.spelled):
+        remedy = f"If the last part is the node, rename column {column} to 'path'."
         raise InputError(f"{shown} look like paths from a root. {remedy} To keep them whole, give --node-column.")
-    if found[1]:
-        warn(f"{shown} are kept whole. {remedy}")
-    return events.node
+    note(f"{shown} are paths: the last part is the node.")
+    return events.node.astype(str).str.replace(f"(?s).*{re.escape(mark)} ?", "", regex=True)
 
 # %% ../../nbs/files/long_tables.ipynb #51a831b9
 def events_in(table: Table, roles: Roles, kept: Any = True) -> tuple[Events, Any]:

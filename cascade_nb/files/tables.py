@@ -2,10 +2,10 @@
 
 # %% auto #0
 __all__ = ['WORDS', 'ROLES', 'OWN', 'RANKS', 'STANDARD_NAMES', 'FILLERS', 'CHOICES', 'SAMPLE', 'FEW_ROWS', 'MEASURES', 'CORNERS',
-           'EXACT', 'DAMAGED', 'Row', 'MOST_EXTRA_ROWS', 'UNIT', 'TOTALS', 'MARGIN', 'LIMITS', 'CELL_BYTES',
-           'FEW_CELLS', 'words_of', 'word_role', 'role_of', 'Options', 'counts_up', 'Column', 'listing', 'is_exact',
-           'Table', 'near_twins', 'check_labels', 'is_header', 'count_roles', 'best_header', 'find_start',
-           'note_skipped', 'tidied', 'without_extra_headers', 'sums_up', 'without_totals', 'check_limit']
+           'EXACT', 'DAMAGED', 'Row', 'MOST_EXTRA_ROWS', 'UNIT', 'TOTALS', 'MARGIN', 'MANY_TERMS', 'LIMITS',
+           'CELL_BYTES', 'FEW_CELLS', 'words_of', 'word_role', 'role_of', 'Options', 'counts_up', 'Column', 'listing',
+           'is_exact', 'Table', 'normalized', 'near_twins', 'check_labels', 'is_header', 'count_roles', 'best_header',
+           'find_start', 'note_skipped', 'tidied', 'without_extra_headers', 'sums_up', 'without_totals', 'check_limit']
 
 # %% ../../nbs/files/tables.ipynb #a64446e2
 import re
@@ -25,11 +25,13 @@ from ..core.errors import InputError, examples, warn
 from cascade_nb.files.times import (
     FAILED,
     MISSING,
+    TEXT,
     TimeOptions,
     as_text,
     kind_of,
     looks_like_time,
     note,
+    parse_numbers,
     refuse_first,
     texts_of,
 )
@@ -327,9 +329,14 @@ DAMAGED = {
 }
 
 
+def normalized(labels: pd.Index, form: Any) -> pd.Index:
+    """Texts in one of Unicode's normal forms. That is slow, and ASCII needs none."""
+    return labels.str.normalize(form) if labels.str.contains("[^ -~]").any() else labels
+
+
 def near_twins(labels: pd.Index) -> pd.Index:
     """Those of some different texts that are alike but for letter case, spacing or a final period."""
-    plain = labels.str.normalize("NFKC").str.lower().str.strip().str.removesuffix(".")
+    plain = normalized(labels, "NFKC").str.lower().str.strip().str.removesuffix(".")
     return labels[plain.str.replace(" +", " ", regex=True).duplicated(keep=False)]
 
 
@@ -429,7 +436,7 @@ def tidied(cells: pd.DataFrame, names: Row, options: Options) -> Table:
     return Table.of((cells.drop(spare) if len(spare) else cells)[used], names, options)
 
 # %% ../../nbs/files/tables.ipynb #846c88f5
-MOST_EXTRA_ROWS = 5  # below the header, and at the end
+MOST_EXTRA_ROWS = 5  # below the header
 UNIT = re.compile(
     r"(?i)[(\[{<].*|m?s|sec|min|h|d|int\d*|float\d*|integer|numeric|number|double|[ymd]{2,4}[-/.][-/.ymd]+"
 )
@@ -457,32 +464,33 @@ def without_extra_headers(table: Table) -> Table:
 
 # %% ../../nbs/files/tables.ipynb #eae21937
 TOTALS = r"(grand |sub)?totaa?l[se]?\b.*|(over)?all( \w+s)?|gesamt\w*|sum(me|a)?|итого|合[計计]|mean|average|count"
-MARGIN = rf"(?i:\W*({TOTALS})[\W\d]*)"
+MARGIN = rf"(?i:\W*(?:{TOTALS})[\W\d]*)"
+MANY_TERMS = 10  # A value is seldom the sum of so many others by chance.
 
 
-def sums_up(column: Column, loosely: bool) -> bool:
-    """Whether the last cell of a column is the sum of the others, or `loosely` their mean or the only blank."""
-    if column.blank[-1]:
-        return loosely and not column.blank[:-1].any()
-    numbers = pd.to_numeric(column.cells.astype(str).str.replace(",", "."), errors="coerce")
-    above, last = numbers.iloc[:-1].dropna(), numbers.iloc[-1]
-    return (above != 0).sum() > 1 and bool(np.isclose([above.sum(), above.mean()][: 1 + loosely], last, 1e-6, 0).any())
+def sums_up(table: Table, rows: NDArray[np.bool_], fewest: int) -> bool:
+    """Whether, in some column, the first few of the `rows` add up to the others, of which `fewest` or more count."""
+    options = TimeOptions(decimal=table.options.decimal or ("comma" if table.options.separator == ";" else "point"))
+    for column in (column for column in table.columns[:40] if column.kind in ("whole", "number", "year")):
+        numbers = np.nan_to_num(parse_numbers(column.cells.astype(TEXT).fillna(""), options))
+        terms = numbers[~rows]
+        if np.count_nonzero(terms) >= fewest and np.isclose(numbers[rows].cumsum(), terms.sum(), 1e-6, 0).any():
+            return True
+    return False
 
 
 def without_totals(table: Table, ours: bool) -> Table:
-    """The table less the rows of totals at its end. In one that could be `ours`, only a sum shows them."""
-
-    def is_total(row: int) -> bool:
-        labels = ((column.cells, column.cells.iloc[row]) for column in table.columns[:3])
-        return any(re.fullmatch(MARGIN, str(label)) and (cells == label).sum() == 1 for cells, label in labels)
-
-    if not (rows := list(takewhile(is_total, range(table.height - 1, 0, -1)[:MOST_EXTRA_ROWS]))):
-        return table
-    first = table.columns[0].take(slice(rows[-1], None))
-    if any(sums_up(column.take(slice(rows[-1] + 1)), not ours) for column in table.columns[:40]):
-        note(f"Skipped as totals: {examples(first.cells)}.")
-        return table.take(slice(rows[-1]))
-    first.refuse(not ours, "{} may be a row of totals. If it is, remove it. If it is data, move it further up.")
+    """The table less its rows of totals. One that could be `ours` is not asked about."""
+    labels = {column: column.text for column in table.columns[:3] if column.cells.dtype.kind == "O"}
+    named = np.any([text.str.fullmatch(MARGIN) for text in labels.values()], axis=0)
+    if named.any() and sums_up(table, named, 2):
+        note(f"Skipped as totals: {examples(table.columns[0].cells[named])}.")
+        return table.take(~named)
+    for column, text in () if ours else labels.items():
+        same = (text == (last := text.iloc[-1])).to_numpy(bool)
+        lone = last and same.sum() == 1 and not looks_like_time(last)
+        if lone and (re.fullmatch(MARGIN, last) or sums_up(table, same, MANY_TERMS)):
+            column.refuse(same, "{} may be a row of totals. If it is, remove it. If it is data, move it further up.")
     return table
 
 # %% ../../nbs/files/tables.ipynb #359cb7f3

@@ -412,7 +412,7 @@ def read_netinf(text: str, options: Options) -> Table:
     return Table.of(cells, ["cascade", "node", "time"], options, settled=True, nodes=nodes, cascades=names)
 
 # %% ../../nbs/files/text.ipynb #c6ab8093
-PAIR_MARKS = [", ", " ,", ",;", " ;", " \t", ": ", ":,"]
+PAIR_MARKS = [", ", " ,", ",;", " ;", " \t", ": ", ":,", ":;"]
 DIALECTS = [(marks[0], marks[1], lead) for lead in (NAMED, UNNAMED) for marks in PAIR_MARKS]
 
 

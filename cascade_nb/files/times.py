@@ -4,9 +4,9 @@
 __all__ = ['NOTES', 'DAY', 'MISSING', 'MONTH', 'FOOTNOTE', 'FAILED', 'WITH_UNIT', 'ISO_SPAN', 'TIME_LIKE', 'GAPS', 'NUMBERS',
            'NUMBER', 'RESPELLED', 'DAYS', 'CONVENTIONS', 'ZONES', 'CLOCKS', 'CLOCK_RESPELLED', 'HALF', 'CLOCK_AND_ZONE',
            'PER_SECOND', 'DIGIT_DATES', 'ON_A_CLOCK', 'DURATION', 'COUNTER', 'YEAR_9999', 'SECONDS_IN', 'CALENDAR',
-           'NO_DATE', 'KINDS', 'USUAL_CODE', 'taking_notes', 'note', 'refuse_first', 'is_missing', 'as_text',
-           'texts_of', 'looks_like_time', 'TimeOptions', 'to_floats', 'choose_decimal', 'parse_numbers', 'to_seconds',
-           'by_formats', 'parse_days', 'split_dates', 'offset_of', 'parse_dates', 'Times', 'digit_dates',
+           'NO_DATE', 'MIDNIGHT', 'KINDS', 'USUAL_CODE', 'taking_notes', 'note', 'refuse_first', 'is_missing',
+           'as_text', 'texts_of', 'looks_like_time', 'TimeOptions', 'to_floats', 'choose_decimal', 'parse_numbers',
+           'to_seconds', 'by_formats', 'parse_days', 'split_dates', 'offset_of', 'parse_dates', 'Times', 'digit_dates',
            'from_numbers', 'parse_text', 'parse_times', 'time_of_day', 'join_times', 'kind_of', 'check_extremes']
 
 # %% ../../nbs/files/times.ipynb #f27b7c42
@@ -413,6 +413,7 @@ def join_times(parts: dict[str, pd.Series], options: TimeOptions) -> Times:
     return Times(values, clock, durations=times.durations)
 
 # %% ../../nbs/files/times.ipynb #ee950ba5
+MIDNIGHT = "0?0:00(?::00)?(?![0-9:])|12:00(?::00)?.?(?i:am)"  # what databases put after a bare date
 KINDS = {
     "clock": rf"(?:{NO_DATE})?[0-9]{{1,2}}[:h][0-9]{{2}}[^/m]{{0,20}}m?",
     "half": r"(?i)[ap]\.?m\.?",
@@ -433,7 +434,7 @@ def kind_of(cells: Sequence[str]) -> str:
         return "words"
     if 2 * sum(bool(re.fullmatch(f"{NUMBER}(?:{FOOTNOTE})?", cell)) for cell in cells) >= len(cells):
         return "number"
-    return "moment" if re.search("[ T](?!0?0:00(?::00)?(?![0-9:]))[0-9]{1,2}:[0-9]", "\n".join(cells)) else "date"
+    return "moment" if re.search(f"[ T](?!{MIDNIGHT})[0-9]{{1,2}}:[0-9]", "\n".join(cells)) else "date"
 
 # %% ../../nbs/files/times.ipynb #80ec66b7
 USUAL_CODE = re.compile("0|-1|-9+|99+|(0001|1753|1900|1970)-01-01|1899-12-3[01]")
@@ -457,4 +458,7 @@ def check_extremes(times: Times, data: Cascades, ours: bool) -> None:
                 raise InputError(f"{doubt} If it is one, give --never {shown}, and if not, --never none.")
             warn(f"{doubt} If it is one, give --never {shown}.")
         elif distance > 20 and len(inner) > 5 and (data.repeats or extreme == low):
-            warn(f"The time {shown} lies far from all the others. Check that it is not mistyped or cut off.")
+            doubt = f"The time {shown} lies far from all the others. Check that it is not mistyped or cut off."
+            if data.repeats and not ours:
+                raise InputError(f"{doubt} To leave it out, give --never {shown}, and to keep it, --never none.")
+            warn(doubt)

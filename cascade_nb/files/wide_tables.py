@@ -22,14 +22,27 @@ from ..core.cascades import Floats, canonical_order, label_index
 from ..core.errors import InputError, examples
 from .containers import FEWEST_IN_TRAINS
 from .long_tables import ANSWERS, FLAG, Events, assign_roles, bare_stream, events_in, lists_every_step
-from .tables import CORNERS, FILLERS, OWN, ROLES, SAMPLE, Column, Table, listing, role_of, word_role
+from cascade_nb.files.tables import (
+    CORNERS,
+    FILLERS,
+    OWN,
+    ROLES,
+    SAMPLE,
+    TOTALS,
+    Column,
+    Table,
+    listing,
+    role_of,
+    word_role,
+)
 from .times import FOOTNOTE, MISSING, Times, kind_of, looks_like_time, note, parse_times, taking_notes
 
 # %% ../../nbs/files/wide_tables.ipynb #24226e0e
 PROPERTY = re.compile(  # the names of ids, and of what describes a row
     r"\b(fips?|icpsr|iso|zip|geoid|ccode|id|code|no|nr|number|pop|population|area|density|gdp|income|lat|latitude|lon"
     r"|long|longitude|age|size|rank|region|founded|statehood|dob|born|coded|updated)( ?[0-9]+)?$|fips\b|birth"
-    r"|^(n|num|totals?|sum|mean|average|median|percent|pct|first|start|pop|population|area|gdp)( |$)"
+    r"|^(n|num|sum|mean|average|median|percent|pct|first|start|pop|population|area|gdp)( |$)"
+    f"|^({TOTALS})$"
 )
 MANY_COLUMNS = 10  # of times; a long table seldom has more
 
