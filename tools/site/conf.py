@@ -1,8 +1,12 @@
 """Settings for Sphinx."""
 
+import gc
+
 from docutils import nodes
 
 from tools.site import downloads
+
+gc.set_threshold(50_000)  # The pages' trees stay to the end, and at Python's 700 they are searched again and again.
 
 project = html_title = "cascade_nb"
 extensions = ["myst_nb", "tools.site.search"]
@@ -43,6 +47,7 @@ html_theme_options = {
     "navigation_with_keys": False,  # The arrow keys belong to the sliders.
     "navbar_persistent": [],
     "show_navbar_depth": 0,  # Each part of the book folds up, except the one being read.
+    "max_navbar_depth": 1,  # The menu lists no sections, and Sphinx need not gather them for each page.
     "footer_content_items": [],
     "search_bar_text": "Search the book",
 }

@@ -62,6 +62,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
 
     def collect(_: Sphinx, tree: nodes.document, page: str) -> None:
         found[page] = list(sections(page, tree))
+        app.env.metadata[page]["no-search"] = ""  # Sphinx's index stays empty, since every page would load it in vain.
         if page == GLOSSARY:
             glossary.extend(definitions(tree))
 
