@@ -41,6 +41,7 @@ EQUATIONS_FIT = """() => [...document.querySelectorAll("article div.math")].ever
 CUT_OFF = """() => [...document.querySelectorAll("article :is(table, .cards)")].filter(
     table => table.checkVisibility() && table.scrollWidth > table.parentElement.clientWidth + 1
 ).map(table => table.textContent.slice(0, 80))"""
+MISSING_ICON = "svg[data-icon] .missing"
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -127,6 +128,7 @@ def test_page_works_at_desktop_and_phone_width(name, tab, address):
     check_sliders(tab)
     tab.evaluate("document.querySelectorAll('article details').forEach(fold => fold.open = true)")
     assert tab.evaluate(STICKING_OUT) == []
+    assert tab.locator(MISSING_ICON).count() == 0
     tab.set_viewport_size(PHONE)
     tab.wait_for_function(EQUATIONS_FIT, polling=100, timeout=PATIENCE / 3)
     tab.wait_for_function(f"({CUT_OFF})().length === 0", polling=100, timeout=PATIENCE / 3)
@@ -141,6 +143,14 @@ def test_a_bad_formula_would_be_noticed(formula, tab, address):
     tab.locator("article .math").first.evaluate("(math, tex) => math.replaceChildren(MathJax.tex2svg(tex))", formula)
     with pytest.raises(AssertionError):
         check_formulas(tab)
+
+
+@pytest.mark.browser
+def test_unused_icons_are_dropped_and_a_missing_one_would_be_noticed(tab, address):
+    tab.goto(address)
+    expect(tab.locator("a.notebook-link svg[data-icon=download] > path")).to_be_visible(timeout=PATIENCE)
+    tab.locator("article h1").evaluate("title => title.innerHTML += '<i class=\"fa-solid fa-hippo\"></i>'")
+    expect(tab.locator(MISSING_ICON)).to_have_count(1, timeout=PATIENCE)
 
 
 @pytest.mark.browser
