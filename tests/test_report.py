@@ -114,7 +114,7 @@ def test_nodes_with_no_edge_and_a_partial_picture_are_pointed_out(path):
     result, data = large_result(n_edges=1000)
     cn.report(result, data, path, checks="none")
     page = path.read_text(encoding="utf-8")
-    assert f"That leaves {nx.number_of_isolates(result.graph()):,} nodes with no edge" in page
+    assert f"network leaves {nx.number_of_isolates(result.graph()):,} nodes with no edge" in page
     assert "This is a well-connected part" in page and "All edges are drawn" not in page
 
 

@@ -131,11 +131,11 @@ def _leaders(result: Result, seed: int) -> pd.DataFrame:
 # %% ../../nbs/views/report.ipynb #245d5f59
 NETWORK = """<h2>The network</h2>
 <p>{{ cut }}
-{% if n_edges and isolated %}That leaves {{ isolated | counted("node") }} with no edge.{% endif %}
 {% if errors %}If the model is right, {{ errors.false | roughly }} of them will be false, and of the pairs
 left out {{ errors.missed | roughly }} will be true. Edges too weak to leave a trace in the times come on top of that,
 and may be many.
-{% elif diagnosis.misfits and n_edges %}The model failed its check, so it cannot say how many are false.{% endif %}</p>
+{% elif diagnosis.misfits and n_edges %}The model failed its check, so it cannot say how many are false.{% endif %}
+{% if n_edges and isolated %}The network leaves {{ isolated | counted("node") }} with no edge.{% endif %}</p>
 {% if network %}{% include "picture" %}{% endif %}
 {% if n_edges %}{% include "table" %}<h3>The most influential nodes</h3>
 {% if leaders is not none %}{% set measures = ["reach", "followers", "providers"] | select("in", leaders) | list %}
