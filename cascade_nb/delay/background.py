@@ -127,15 +127,17 @@ def pulses_of(data: Cascades, channel: Channel, events: Any = None, nodes: Any =
 
 # %% ../../nbs/delay/background.ipynb #433fc535
 @kernel(inline="always")
-def count_before(time: Floats, low: int, high: int, moment: float) -> int:
-    """The first place in low:high whose time is not before the moment, sought from the end."""
-    stride, growing = 1, True
+def count_before(time: Floats, low: int, high: int, moment: float, guess: int) -> int:
+    """The first place in low:high whose time is not before the moment. A `guess` within low:high starts the search."""
+    place, stride, growing = guess if low <= guess <= high else high, 1, True
+    way = 1 if place < high and time[np.uint64(place)] < moment else -1
     while stride:
-        if high - stride >= low and time[high - stride] >= moment:
-            high, stride = high - stride, 2 * stride if growing else stride // 2
+        ahead = place + way * stride
+        if low <= ahead <= high and (time[np.uint64(ahead - (way > 0))] < moment) == (way > 0):
+            place, stride = ahead, 2 * stride if growing else stride // 2
         else:
             stride, growing = stride // 2, False
-    return high
+    return place
 
 
 @kernel(error_model="numpy")
@@ -155,12 +157,13 @@ def respond(
     A row of `table` holds the shapes in one bin, and then their integrals up to that bin.
     """
     time, size = pulses.time, table.shape[1] // 2
-    out, sums, summed = np.zeros((len(run), size)), np.zeros(1), -1
+    out, sums, summed, last = np.zeros((len(run), size)), np.zeros(1), -1, np.full(len(knots), -1)
+    inside, counts, bins = np.empty(len(knots)), np.empty(len(knots)), np.empty(len(knots), np.uint64)
     for q in order:
         if run[q] < 0:
             continue
         low, now = pulses.offsets[run[q]], moment[q]
-        high = count_before(time, low, pulses.offsets[run[q] + 1], now - knots[0])
+        high = last[0] = count_before(time, low, pulses.offsets[run[q] + 1], now - knots[0], last[0])
         if integrate and summed != run[q]:
             summed, length = run[q], pulses.offsets[run[q] + 1] - low
             sums = sums if length < len(sums) else np.zeros(2 * length)
@@ -176,23 +179,29 @@ def respond(
             continue
         if rank:
             low, high = max(low, high - rank), high - rank + 1
-        k = max(bin_of(knots, now - time[high - 1]), 0) if high > low else 0
+        k, used = max(bin_of(knots, now - time[high - 1]), 0) if high > low else 0, 0
         while high > low:  # Take the pulses bin by bin, the latest first.
-            while k + 1 < len(knots) and now - time[high - 1] > knots[k + 1]:
+            while k + 1 < len(knots) and now - time[np.uint64(high - 1)] > knots[k + 1]:
                 k += 1
-            first = min(count_before(time, low, high, now - knots[k + 1]), high - 1) if k + 1 < len(knots) else low
-            count = high - first
-            inside = count * (now - knots[k]) - (sums[high - low] - sums[first - low]) if integrate else count
-            for b in range(size):
-                out[q, b] += inside * table[k, b]
-            for b in range(size * integrate):
-                out[q, b] += count * table[k, size + b]
-            high = first
+            first = low
+            if k + 1 < len(knots):
+                first = last[k + 1] = count_before(time, low, high - 1, now - knots[k + 1], last[k + 1])
+            bins[used], counts[used], inside[used] = k, high - first, high - first
+            if integrate:
+                inside[used] = (high - first) * (now - knots[k]) - (sums[high - low] - sums[first - low])
+            high, used, k = first, used + 1, k + 1
+        for b in range(size):
+            total = 0.0
+            for n in range(used):
+                total += inside[n] * table[bins[n], b] + (counts[n] * table[bins[n], size + b] if integrate else 0.0)
+            out[q, b] = total
     return out
 
 # %% ../../nbs/delay/background.ipynb #6eab16dd
-def listen(channel: Channel, pulses: Pulses, run: Offsets | Codes, moment: Floats, integrate: bool = False) -> Floats:
-    """`respond`, for the runs with these keys."""
+def listen(
+    channel: Channel, pulses: Pulses, run: Offsets | Codes, moment: Floats, integrate: bool = False, turn: Any = None
+) -> Floats:
+    """`respond`, for the runs with these keys. It goes quickest if a `turn` for each puts the moments in order."""
     shapes = np.pad(channel.shapes, [(0, 1), (0, 0)])
     table = np.c_[shapes, np.pad(np.cumsum(channel.shapes * np.diff(channel.knots)[:, None], axis=0), [(1, 0), (0, 0)])]
     if channel.hears == "own":
@@ -200,7 +209,7 @@ def listen(channel: Channel, pulses: Pulses, run: Offsets | Codes, moment: Float
         run = np.where(np.r_[pulses.keys, -1][place] == run, place, -1)
     run, moment = read_only(run.astype(np.int64, copy=False), moment.astype(float, copy=False))
     pulses = Pulses._make(read_only(*pulses))
-    order = np.sort(packed_pairs(run, np.arange(len(run)))) & (2**32 - 1)  # several times as quick as `argsort`
+    order = np.sort(packed_pairs(run if turn is None else turn, np.arange(len(run)))) & (2**32 - 1)  # a quick `argsort`
     return np.asarray(respond(pulses, run, moment, order, channel.rank, channel.knots, table, integrate))
 
 # %% ../../nbs/delay/background.ipynb #c76d3c71
@@ -232,7 +241,8 @@ def at_events(data: Cascades, channel: Channel, events: Offsets) -> Floats:
     if channel.hears == "own":
         run += data.node[events].astype(np.int64) * data.n_cascades
     nodes = np.unique(data.node[events]) if channel.hears == "own" else None
-    value = listen(channel, pulses_of(data, channel, events, nodes), run, data.time[events])
+    turn = events if channel.hears == "crowd" else None
+    value = listen(channel, pulses_of(data, channel, events, nodes), run, data.time[events], turn=turn)
     if channel.knots[0] < 0:  # Of a node's events in one step, each hears only the earlier ones.
         same = (np.diff(data.node[events]) == 0) & (np.diff(run) == 0) & (np.diff(data.time[events]) == 0)
         ends = np.flatnonzero(np.r_[~same, True]) + 1

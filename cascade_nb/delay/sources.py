@@ -507,10 +507,14 @@ def refit_links(source: Source, count: Floats, exposure: Floats) -> Source:
 @kernel
 def watched_lags(cascade: Codes, cell: Offsets, chance: Floats, entry: Offsets, last: Offsets) -> Floats:
     """By lag, the summed chance of the pulses for which that lag lies after the cascade's entry and up to its end."""
-    change = np.zeros(LAGS + 1)
+    change, throughout = np.zeros(LAGS + 1), 0.0
     for p, c in enumerate(cascade):
-        change[min(max(entry[c] - cell[p] + 1, 0), LAGS)] += chance[p]
-        change[min(max(last[c] - cell[p] + 1, 0), LAGS)] -= chance[p]
+        if entry[c] < cell[p] <= last[c] + 1 - LAGS:
+            throughout += chance[p]
+        else:
+            change[min(max(entry[c] - cell[p] + 1, 0), LAGS)] += chance[p]
+            change[min(max(last[c] - cell[p] + 1, 0), LAGS)] -= chance[p]
+    change[0] += throughout
     for lag in range(1, LAGS):
         change[lag] += change[lag - 1]
     return change[:LAGS]
