@@ -202,7 +202,8 @@ def in_user_time(timing: Timing, span: Floats) -> Floats:
 
 def in_words(data: Cascades, timing: Timing, span: float) -> str:
     """A span of the model's time, as text."""
-    return data.clock.show_span(float(in_user_time(timing, np.array(span))))
+    text = data.clock.show_span(float(f"{float(in_user_time(timing, np.array(span))):.3g}"))
+    return text if text[-1].isalpha() else f"{text} time units"
 
 
 def edge_columns(outcome: Outcome, timing: Timing, inhibits: NDArray[np.bool_]) -> dict[str, Floats]:
@@ -291,11 +292,7 @@ def fit_notes(
         f"rhythm with a period of {in_words(data, timing, scale.cycle)}" if scale.name == "timetable" else scale.name
         for scale in model.scales
     ]
-    unsure = (
-        0
-        if outcome.link is None or not timing.tick
-        else int(np.sum((outcome.link > 0.9) & (chance > 0.2) & (chance < 0.8))) // 2
-    )
+    unsure = outcome.link is not None and timing.tick and np.any((outcome.link > 0.9) & (np.abs(chance - 0.5) < 0.3))
     inhibiting = int(np.sum(model.inhibition.probability >= 0.5))
     coarse = 0 if outcome.ticks is None else int(np.count_nonzero(outcome.ticks))
     longest, visits = in_words(data, timing, model.edges.knots[-1]), counted(len(timing.visits), "visit")
@@ -306,11 +303,12 @@ def fit_notes(
         f"Events were recorded at {visits}, and each gap between two counts as one step.": len(timing.visits),
         f"The times of {counted(coarse, 'node')} are on a coarser clock, and are read as intervals.": coarse,
         "Each node's own lag in reporting was taken off. See the table lags.": outcome.lags is not None,
-        f"For {counted(unsure, 'pair')} the data supports a link but not its "
+        "For some pairs the data supports a link but not its "
         "direction, so each direction may be near a half. The column link has the probability of either.": unsure,
         f"Found inhibition, which has a negative strength, on {counted(inhibiting, 'edge')}.": inhibiting,
         outcome.prior.note(): True,
-        f"A screening left out {counted(found.left_out, 'pair')} with the least sign of an edge.": found.left_out,
+        "Of the pairs in which one node ever follows the other, a screening left out those with the least sign of "
+        "an edge.": found.left_out,
         "No node follows another often enough to give evidence of any edge.": not len(found.source),
         "The fit ran out of rounds while it was still moving, so read probabilities near a half as "
         "rough.": not outcome.settled,

@@ -24,12 +24,21 @@ from ..core.result import Result, pairs_to_keep
 from ..core.workers import Parts, Workers, require_memory
 from .evidence import SHARED, Influence
 from .findings import Findings, Outcome, as_result, either_way, findings, hazard_model, joined
-from .habits import Design, Habits, Population, groups_in, usual_channels, with_groups, with_weights
+from cascade_nb.delay.habits import (
+    Design,
+    Habits,
+    Population,
+    groups_in,
+    scale_gain,
+    usual_channels,
+    with_groups,
+    with_weights,
+)
 from .intervals import Timing, delay_knots, own_ticks, reporting_lags, shifted, usual_gaps
 from .model import Edges, HazardModel
 from .pairs import LOOK_BACK, Trains, trains_of
 from .rhythms import DAY, possible_scales
-from .rounds import HEAD_START, SCREENINGS, Fit, Problem
+from .rounds import HEAD_START, SCREENINGS, Fit, Problem, relist, settle
 from .search import Placed, Plain, Told, add_stimulus, search, total_score, with_first_links
 from .sources import Hearing, Source
 from .stimuli import Stimulus
@@ -79,16 +88,16 @@ def first_rounds(fit: Fit, told: list[Told]) -> Plain:
         add_stimulus(fit, each)
     fit.fit_habits(HEAD_START // 2)
     plain = with_first_links(fit, Plain.of(fit))
-    fit.settle(5)
+    settle(fit, 5)
     gains: dict[Any, float] = defaultdict(float)
     for place, scale in enumerate(design.scales):  # The coarse and the fine scale of presence stay or go together.
-        gains[scale.name, scale.cycle] += fit.habits.scale_gain(place)
+        gains[scale.name, scale.cycle] += scale_gain(fit.habits, place)
     if len(kept := tuple(each for each in design.scales if gains[each.name, each.cycle] > CLEAR_GAIN)) < len(
         design.scales
     ):
         fit.redesign(Design.of(fit.data, design.channels, kept))
         fit.fit_habits(HEAD_START // 4)
-    fit.settle(6)
+    settle(fit, 6)
     return plain
 
 # %% ../../nbs/delay/fit.ipynb #e5933e6e
@@ -170,18 +179,18 @@ def fit_whole(request: Request, data: Cascades) -> Outcome:
             break
         shift, (fit, plain) = shift - lags, other
     if not data.repeats:  # In a stream, each node's own past would grow into the place of a source.
-        fit.settle(budget.rounds // 2)  # False edges from a diffuse cause take longer to show than real ones.
+        settle(fit, budget.rounds // 2)  # False edges from a diffuse cause take longer to show than real ones.
     fit = with_common_causes(fit, plain, budget.search)
     if request.candidates is not None:
         problem = request.problem(fit.data, fit.trains, closed=True)
         fit = afresh(fit, problem, groups_in(fit.habits.design.channels))
     if fit.left_out:
-        fit.relist(budget.breadth)
+        relist(fit, budget.breadth)
         fit.weigh(fit.everyone)
     if request.features or np.sum(fit.log_odds > 0) >= FEW_EDGES:
         fit.prior = request.prior(fit.pairs.source, fit.target)
         fit.prior.learn(fit.found["evidence"], fit.silence())
-    settled = fit.settle(budget.rounds)
+    settled = settle(fit, budget.rounds)
     found, link = findings(fit, -np.inf), either_way(fit)
     habits = fit.habits
     if data.discrete or shift.any() or fit.unrecorded.endured > NOTICEABLE * data.n_events:
@@ -230,14 +239,14 @@ def fit_targets(shared: Parts, targets: Offsets) -> Findings:
     if learned.search:
         fit.find_level()
     plain = Plain.of(fit)
-    fit.relist()
+    relist(fit)
     fit.habits.restart(learned.population)
     fit.hazard = fit.habits.hazard.copy()
     for each in learned.told:
         add_stimulus(fit, each)
     for done in range(LOCAL_ROUNDS):
         if done == SCREENINGS[0] and fit.left_out:
-            fit.relist()
+            relist(fit)
         fit.weigh(fit.everyone, -np.inf if done == LOCAL_ROUNDS - 2 else UNLISTED)
         fit.fit_habits()
     if learned.search:
@@ -284,7 +293,7 @@ def fit_in_parts(request: Request, data: Cascades) -> Outcome:
     scales = possible_scales(data, day_length(request.data, request.timing)) if size <= budget.nodes else ()
     fit = Fit(problem, sample, Design.of(data, usual_channels(data, ties=False), scales), request.threads)
     plain = first_rounds(fit, told := request.told(longest))
-    settled = fit.settle(budget.rounds)
+    settled = settle(fit, budget.rounds)
     learned = Learned(
         fit.habits.design, plain.population, fit.habits.population, fit.influence, fit.prior.density, told, 0
     )

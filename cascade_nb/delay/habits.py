@@ -2,10 +2,10 @@
 
 # %% auto #0
 __all__ = ['FOREVER', 'TRIAL_BINS', 'FEWEST_TRIALS', 'SMALLEST_CROWD', 'GROUP_SHAPES', 'LARGEST_CLIQUE', 'Group', 'BATCH',
-           'ACTIVITY_SHAPE', 'MOST_HASTE', 'RARELY', 'FIRST_ECHO', 'SHAPE_PRICE', 'REMNANT', 'SPREADS', 'TREND_PULL',
+           'ACTIVITY_SHAPE', 'MOST_HASTE', 'RARELY', 'FIRST_ECHO', 'SPREADS', 'TREND_PULL', 'SHAPE_PRICE', 'REMNANT',
            'with_bin', 'trial_channel', 'usual_channels', 'hears', 'with_groups', 'groups_in', 'with_weights', 'Design',
            'add_rows', 'shared_totals', 'Population', 'refit_gamma', 'Events', 'share_out', 'slacken', 'next_level',
-           'fit_weights', 'Haste', 'Habits']
+           'fit_weights', 'Haste', 'Habits', 'fit_factors', 'refit_population', 'scale_gain', 'drop_mimics']
 
 # %% ../../nbs/delay/habits.ipynb #59fdd00f
 from dataclasses import replace
@@ -296,10 +296,6 @@ class Haste:
 # %% ../../nbs/delay/habits.ipynb #37b24d9f
 RARELY = 1e-3  # A node whose cascades hold a smaller share of all events is spared next to none of its exposure.
 FIRST_ECHO = 0.2  # of a stream's background, at first: the part that answers to events
-SHAPE_PRICE = 2.0  # nats, besides half a nat for each target's weight
-REMNANT = 0.01  # of a dropped shape, from which it may grow again
-SPREADS = (0.05, 200.0)  # gamma shapes, from a node that is almost always absent to nodes that differ by 7%
-TREND_PULL = 5.0  # imaginary events, which keep a level's mean near 1
 
 
 class Habits:
@@ -356,7 +352,7 @@ class Habits:
         )
         self.level, self.haste = np.ones(self.size), Haste()
         self.tallies, self.level_tallies = np.zeros((3, *self.weights.shape)), np.zeros((3, *self.factors.shape))
-        self.factor = self._apply_factors()
+        self.factor = self.apply_factors()
         scaled, own = (
             np.einsum("eb,b->e", self.values[:, part], population.mean[part])
             for part in (slice(self.n_scaled), slice(self.n_scaled, None))
@@ -389,7 +385,7 @@ class Habits:
                 parts.append(add_rows(np.searchsorted(targets, node), endured, self.size))
         return np.hstack(parts)
 
-    def _apply_factors(self) -> Floats:
+    def apply_factors(self) -> Floats:
         """Renew the exposure of the weights. Returns the product of the factors at each event."""
         self.by_kind = self.factors[:, self.design.cells.levels].prod(axis=1)
         scaled = (self.by_kind.astype(np.float32)[:, None] @ self.at_risk)[:, 0]
@@ -402,52 +398,10 @@ class Habits:
         given = self.first, events, self.hearing, self.population, self.n_scaled, self.exposure
         fit_weights(targets, *given, self.weights, self.level, self.tallies)
 
-    def fit_factors(self, hazard: Floats, spent: Floats) -> None:
-        """One step for all factors, scale after scale."""
-        levels, (_, _, means, shapes), n_levels = self.design.cells.levels, self.population, self.factors.shape[1]
-        share, cell = self.scaled / hazard, self.owner * levels.shape[1] + self.kind
-
-        def by_kind(values: Floats) -> Floats:
-            return totals(cell, values, self.by_kind.size).reshape(self.by_kind.shape)
-
-        expected = (self.at_risk @ self.weights[:, : self.n_scaled, None].astype(np.float32))[..., 0] * self.by_kind
-        expected += by_kind(self.scaled * spent)
-        seen, without = (by_kind(share), by_kind(share * (1 - share))), np.ones(len(share))
-        for level, shape in zip(levels, shapes, strict=True):
-            used, expected = np.unique(level), expected / self.factors[:, level]
-            tallies = [add_rows(level, table.T, n_levels)[used].T for table in (*seen, expected)]
-            self.level_tallies[:, :, used] = tallies
-            self.factors[:, used] = (shape + tallies[0]) / (shape / means[used] + tallies[2])
-            expected *= self.factors[:, level]
-            without *= 1 - share / (shape + self.level_tallies[0, self.owner, level[self.kind]])
-        self.factor = self._apply_factors() * without
-
     def levels_of(self, scale: int) -> slice:
         """Where one scale's levels lie among all."""
         ends = np.cumsum([0, *(each.n_levels for each in self.design.scales)])
         return slice(ends[scale], ends[scale + 1])
-
-    def learn(self) -> None:
-        """Refit the population to the last steps."""
-        (mean, shape, factor_mean, factor_shape), (count, variance, exposure) = self.population, self.tallies
-        usual = np.where(np.arange(len(mean)) < self.n_scaled, self.level[:, None], 1.0) * mean
-        level, shape = refit_gamma(count, variance, exposure * usual, shape)
-        level[: self.n_scaled] *= (drift := self.level.mean())
-        self.level /= drift
-        factor_mean, factor_shape = factor_mean.copy(), factor_shape.copy()
-        for scale in range(len(factor_shape)):
-            at = self.levels_of(scale)
-            count, variance, exposure = self.level_tallies[:, :, at]
-            expected = exposure * factor_mean[at]
-            trust = 1 / (1 + expected / factor_shape[scale])
-            overall, factor_shape[scale] = refit_gamma(
-                count.ravel(), variance.ravel(), expected.ravel(), factor_shape[scale]
-            )
-            foreseen = (trust * expected).sum(axis=0) * overall + TREND_PULL * factor_mean[at]
-            factor_mean[at] *= np.sqrt(((trust * count).sum(axis=0) + TREND_PULL) / foreseen)
-        hasty = self.haste(mean, mean * level).clip(1e-6 * mean * level + 1e-250)
-        self.weights *= hasty / (mean * level)
-        self.population = Population(hasty, shape.clip(*SPREADS), factor_mean, factor_shape.clip(*SPREADS))
 
     def hazard_at(self, data: Cascades, target: int, events: Offsets, cascade: Codes, moment: Floats) -> Floats:
         """The background of one target, whose events these are, at any moments."""
@@ -458,21 +412,6 @@ class Habits:
         parts = np.hstack(values) * (self.weights * self.hearing)[target]
         parts[:, : self.n_scaled] *= self.by_kind[target, cells.kind[cells.holding(cascade, moment)], None]
         return np.asarray(parts.sum(axis=1))
-
-    def drop_mimics(self, hazard: Floats) -> None:
-        """In a stream, hand each shape's events to the steady rate unless the shape foretells them better than that."""
-        first, mean = self.design.columns, self.population.mean
-        steady, watched = slice(first[1]), self.exposure[:, : first[1]].sum(axis=1) + 1e-300
-        for b in range(first[-2] - 1, first[1] - 1, -1):  # The last channel is a steady rate too, by the time waited.
-            part = self.values[:, b] * self.weights[self.owner, b] * (self.factor if b < self.n_scaled else 1.0)
-            rate = self.weights[:, b] * self.exposure[:, b] / watched
-            change = np.maximum(rate[self.owner] * self.factor - part, -0.99 * self.hazard) * self.caused
-            if np.sum(np.log1p(change / hazard)) > -SHAPE_PRICE - np.minimum(self.tallies[0, :, b], 1).sum() / 2:
-                self.weights[:, steady] += rate[:, None]
-                mean[steady] += rate.mean()
-                self.weights[:, b], mean[b] = self.weights[:, b] * REMNANT, max(mean[b] * REMNANT, 1e-200)
-                hazard += change
-                self.hazard += change
 
     def crowd_masses(self, knots: Floats) -> Floats:
         """The usual response to the crowd, beyond its steady part, as masses in the bins of these knots."""
@@ -491,10 +430,79 @@ class Habits:
         counts = np.add.reduceat(self.tallies[0].sum(axis=0), self.design.columns[:-1])
         return np.asarray(counts * np.sum(self.caused * self.hazard / hazard) / (counts.sum() or 1))
 
-    def scale_gain(self, scale: int) -> float:
-        """The log Bayes factor of a scale's factors against one rate for each node."""
-        count, _, exposure = self.level_tallies[:, :, self.levels_of(scale)]
-        mean, shape = self.population.factor_mean[self.levels_of(scale)], self.population.factor_shape[scale]
-        flat = (count.sum(axis=1, keepdims=True) + 1) / (exposure.sum(axis=1, keepdims=True) + 1)
-        varied = gammaln(shape + count) - gammaln(shape) - shape * np.log1p(mean * exposure / shape)
-        return float(np.sum(varied - count * np.log(flat * (shape / mean + exposure)) + flat * exposure))
+# %% ../../nbs/delay/habits.ipynb #00cd24fa
+def fit_factors(habits: Habits, hazard: Floats, spent: Floats) -> None:
+    """One step for all factors, scale after scale."""
+    levels, (_, _, means, shapes), n_levels = habits.design.cells.levels, habits.population, habits.factors.shape[1]
+    share, cell = habits.scaled / hazard, habits.owner * levels.shape[1] + habits.kind
+
+    def by_kind(values: Floats) -> Floats:
+        return totals(cell, values, habits.by_kind.size).reshape(habits.by_kind.shape)
+
+    expected = (habits.at_risk @ habits.weights[:, : habits.n_scaled, None].astype(np.float32))[..., 0] * habits.by_kind
+    expected += by_kind(habits.scaled * spent)
+    seen, without = (by_kind(share), by_kind(share * (1 - share))), np.ones(len(share))
+    for level, shape in zip(levels, shapes, strict=True):
+        used, expected = np.unique(level), expected / habits.factors[:, level]
+        tallies = [add_rows(level, table.T, n_levels)[used].T for table in (*seen, expected)]
+        habits.level_tallies[:, :, used] = tallies
+        habits.factors[:, used] = (shape + tallies[0]) / (shape / means[used] + tallies[2])
+        expected *= habits.factors[:, level]
+        without *= 1 - share / (shape + habits.level_tallies[0, habits.owner, level[habits.kind]])
+    habits.factor = habits.apply_factors() * without
+
+# %% ../../nbs/delay/habits.ipynb #d7aa382f
+SPREADS = (0.05, 200.0)  # gamma shapes, from a node that is almost always absent to nodes that differ by 7%
+TREND_PULL = 5.0  # imaginary events, which keep a level's mean near 1
+
+
+def refit_population(habits: Habits) -> None:
+    """Refit the population to the last steps."""
+    (mean, shape, factor_mean, factor_shape), (count, variance, exposure) = habits.population, habits.tallies
+    usual = np.where(np.arange(len(mean)) < habits.n_scaled, habits.level[:, None], 1.0) * mean
+    level, shape = refit_gamma(count, variance, exposure * usual, shape)
+    level[: habits.n_scaled] *= (drift := habits.level.mean())
+    habits.level /= drift
+    factor_mean, factor_shape = factor_mean.copy(), factor_shape.copy()
+    for scale in range(len(factor_shape)):
+        at = habits.levels_of(scale)
+        count, variance, exposure = habits.level_tallies[:, :, at]
+        expected = exposure * factor_mean[at]
+        trust = 1 / (1 + expected / factor_shape[scale])
+        overall, factor_shape[scale] = refit_gamma(
+            count.ravel(), variance.ravel(), expected.ravel(), factor_shape[scale]
+        )
+        foreseen = (trust * expected).sum(axis=0) * overall + TREND_PULL * factor_mean[at]
+        factor_mean[at] *= np.sqrt(((trust * count).sum(axis=0) + TREND_PULL) / foreseen)
+    hasty = habits.haste(mean, mean * level).clip(1e-6 * mean * level + 1e-250)
+    habits.weights *= hasty / (mean * level)
+    habits.population = Population(hasty, shape.clip(*SPREADS), factor_mean, factor_shape.clip(*SPREADS))
+
+# %% ../../nbs/delay/habits.ipynb #9acc7d1d
+def scale_gain(habits: Habits, scale: int) -> float:
+    """The log Bayes factor of a scale's factors against one rate for each node."""
+    count, _, exposure = habits.level_tallies[:, :, habits.levels_of(scale)]
+    mean, shape = habits.population.factor_mean[habits.levels_of(scale)], habits.population.factor_shape[scale]
+    flat = (count.sum(axis=1, keepdims=True) + 1) / (exposure.sum(axis=1, keepdims=True) + 1)
+    varied = gammaln(shape + count) - gammaln(shape) - shape * np.log1p(mean * exposure / shape)
+    return float(np.sum(varied - count * np.log(flat * (shape / mean + exposure)) + flat * exposure))
+
+# %% ../../nbs/delay/habits.ipynb #078a9f58
+SHAPE_PRICE = 2.0  # nats, besides half a nat for each target's weight
+REMNANT = 0.01  # of a dropped shape, from which it may grow again
+
+
+def drop_mimics(habits: Habits, hazard: Floats) -> None:
+    """In a stream, hand each shape's events to the steady rate unless the shape foretells them better than that."""
+    first, mean = habits.design.columns, habits.population.mean
+    steady, watched = slice(first[1]), habits.exposure[:, : first[1]].sum(axis=1) + 1e-300
+    for b in range(first[-2] - 1, first[1] - 1, -1):  # The last channel is a steady rate too, by the time waited.
+        part = habits.values[:, b] * habits.weights[habits.owner, b] * (habits.factor if b < habits.n_scaled else 1.0)
+        rate = habits.weights[:, b] * habits.exposure[:, b] / watched
+        change = np.maximum(rate[habits.owner] * habits.factor - part, -0.99 * habits.hazard) * habits.caused
+        if np.sum(np.log1p(change / hazard)) > -SHAPE_PRICE - np.minimum(habits.tallies[0, :, b], 1).sum() / 2:
+            habits.weights[:, steady] += rate[:, None]
+            mean[steady] += rate.mean()
+            habits.weights[:, b], mean[b] = habits.weights[:, b] * REMNANT, max(mean[b] * REMNANT, 1e-200)
+            hazard += change
+            habits.hazard += change

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['BATCH', 'PASSES', 'MOST_PRODUCTS', 'mass_up_to', 'follow_edges', 'Edges', 'Inhibition', 'Explanation', 'node_batches',
-           'Terms', 'recent_pulses', 'HazardModel']
+           'Terms', 'background_endured', 'speeds', 'recent_pulses', 'present_hazard', 'HazardModel']
 
 # %% ../../nbs/delay/model.ipynb #1504d7f3
 from dataclasses import dataclass, field, replace
@@ -32,7 +32,7 @@ from cascade_nb.delay.background import (
 from .intervals import Timing, entry_of
 from .pairs import Trains, bin_of, ranges, skip_to, trains_of
 from .simulator import Links, run_forward, source_sparks
-from .sources import LAGS, Hearing, Source, cells_of, odds_up_to
+from .sources import LAGS, Hearing, Source, cells_of, drawn_pulses, odds_up_to
 from .stimuli import Stimulus, Telling
 
 # %% ../../nbs/delay/model.ipynb #5ba23bcc
@@ -216,27 +216,6 @@ class Terms:
                 hazard[events] += value * self.factor(channel, node, levels)
         return np.asarray(np.maximum(hazard, 1e-200))
 
-    def background_endured(self, data: Cascades) -> Floats:
-        """The integral of the background over each cascade's nodes while they were at risk."""
-        cells, size = Cells.of(data, self.scales), data.n_cascades
-        endured, events = np.zeros(size), np.arange(0 if self.repeats else data.n_events)
-        node, home = data.node[events], data.cascade[events]
-        cell = cells.holding(home, data.time[events])
-        event, later = ranges(cell + 1, cells.offsets[home + 1])
-        for channel in self.channels:
-            for nodes, own in node_batches(data) if channel.hears == "own" else ():
-                owner, cascade, totals = own_totals(data, channel, own, nodes)
-                endured += np.bincount(cascade, np.sum(channel.weights[owner] * totals, axis=1), size)
-            if channel.hears != "own":
-                whole, rest = cell_totals(data, channel, cells), spared(data, channel, cells, events, cell)
-                everyone = np.sum(whole * self.total_weights(channel, cells.levels)[cells.kind], axis=1)
-                endured += np.bincount(cells.cascade, everyone, size)
-                for who, where, totals in ((events, cell, rest), (event, later, whole[later])):
-                    gone = np.einsum("eb,eb->e", channel.weights[node[who]], totals)
-                    gone *= self.factor(channel, node[who], cells.levels[:, cells.kind[where]])
-                    endured -= np.bincount(home[who], gone, size)
-        return np.asarray(endured.clip(0))
-
     def told(self, data: Cascades) -> list[tuple[Source, tuple[Codes, Floats]]]:
         """Each stimulus, with the cascade and the model's time of its pulses in the user's data."""
         return [(source, each.pulses(data, self.timing, self.memory)) for source, each in self.stimuli]
@@ -275,38 +254,35 @@ class Terms:
         endured = endured - sum(hearing.evidence for hearing in hearings)
         return data, Explanation(hazard, event, edge, value, endured, hearings)
 
-    def speeds(self, data: Cascades, found: Explanation) -> tuple[Floats, Floats]:
-        """The shape and the rate of the gamma posterior of each cascade's frailty."""
-        caused = data.time > entry_of(data)[data.cascade]
-        step = np.minimum(found.hazard, 500) if data.discrete and not self.repeats else np.full(data.n_events, 1e-9)
-        count = np.bincount(data.cascade, caused * step / np.expm1(step), data.n_cascades)
-        return np.asarray(self.frailty + count), self.frailty + found.endured + self.background_endured(data)
+# %% ../../nbs/delay/model.ipynb #d5a787f2
+def background_endured(terms: Terms, data: Cascades) -> Floats:
+    """The integral of the background over each cascade's nodes while they were at risk."""
+    cells, size = Cells.of(data, terms.scales), data.n_cascades
+    endured, events = np.zeros(size), np.arange(0 if terms.repeats else data.n_events)
+    node, home = data.node[events], data.cascade[events]
+    cell = cells.holding(home, data.time[events])
+    event, later = ranges(cell + 1, cells.offsets[home + 1])
+    for channel in terms.channels:
+        for nodes, own in node_batches(data) if channel.hears == "own" else ():
+            owner, cascade, totals = own_totals(data, channel, own, nodes)
+            endured += np.bincount(cascade, np.sum(channel.weights[owner] * totals, axis=1), size)
+        if channel.hears != "own":
+            whole, rest = cell_totals(data, channel, cells), spared(data, channel, cells, events, cell)
+            everyone = np.sum(whole * terms.total_weights(channel, cells.levels)[cells.kind], axis=1)
+            endured += np.bincount(cells.cascade, everyone, size)
+            for who, where, totals in ((events, cell, rest), (event, later, whole[later])):
+                gone = np.einsum("eb,eb->e", channel.weights[node[who]], totals)
+                gone *= terms.factor(channel, node[who], cells.levels[:, cells.kind[where]])
+                endured -= np.bincount(home[who], gone, size)
+    return np.asarray(endured.clip(0))
 
-    def hazard_at(self, given: Cascades, data: Cascades, found: Explanation, now: float) -> Floats:
-        """Each node's hazard at this moment, just after the end of a single cascade."""
-        nodes, moment, edges = np.arange(self.n_nodes, dtype=np.int32), np.array([now]), self.edges
-        links = edges.links(self.n_nodes)
-        recent = np.flatnonzero(data.time >= now - edges.knots[-1])
-        cause, edge = ranges(links.first[data.node[recent]], links.first[data.node[recent] + 1])
-        density = np.pad(edges.mass / np.diff(edges.knots), [(0, 0), (1, 1)])
-        along = density[edges.kernel[edge], np.searchsorted(edges.knots, now - data.time[recent][cause])]
-        hazard = np.bincount(edges.target[edge], links.strength[edge] * along, self.n_nodes).astype(float)
-        levels = Cells.of(replace(data, entry=moment - data.discrete, window=moment), self.scales).levels
-        by_node = np.argsort(data.node, kind="stable")
-        for channel in self.channels:
-            run = nodes if channel.hears == "own" else nodes[:1]
-            heard = listen(
-                channel, pulses_of(data, channel, by_node, nodes), run.astype(np.int64), np.full(len(run), now)
-            )
-            hazard += np.sum(channel.weights * heard, axis=1) * self.factor(channel, nodes, levels)
-        for source, (_, time) in self.told(replace(given, window=self.timing.restore(given.start, moment))):
-            lag = cells_of(source, moment) - cells_of(source, time)
-            np.add.at(hazard, source.follower, source.rates[:, lag[lag < LAGS]].sum(axis=1))
-        for source, hearing in zip(self.hidden, found.hearings, strict=True):
-            np.add.at(
-                hazard, source.follower, source.rates @ recent_pulses(source, hearing, int(cells_of(source, moment)[0]))
-            )
-        return np.asarray(hazard.clip(0) * self.inhibition.left(data, 0 * nodes, nodes, np.full(len(nodes), now)))
+# %% ../../nbs/delay/model.ipynb #2ead67c1
+def speeds(terms: Terms, data: Cascades, found: Explanation) -> tuple[Floats, Floats]:
+    """The shape and the rate of the gamma posterior of each cascade's frailty."""
+    caused = data.time > entry_of(data)[data.cascade]
+    step = np.minimum(found.hazard, 500) if data.discrete and not terms.repeats else np.full(data.n_events, 1e-9)
+    count = np.bincount(data.cascade, caused * step / np.expm1(step), data.n_cascades)
+    return np.asarray(terms.frailty + count), terms.frailty + found.endured + background_endured(terms, data)
 
 # %% ../../nbs/delay/model.ipynb #2a00fdf9
 def recent_pulses(source: Source, hearing: Hearing, now: int) -> Floats:
@@ -317,6 +293,31 @@ def recent_pulses(source: Source, hearing: Hearing, now: int) -> Floats:
     if not hearing.data.repeats:
         prior = (odds_up_to(source, cells) - odds_up_to(source, cells - 1)) * np.exp(-hearing.posterior.evidence[0])
     return np.asarray(prior * endured + np.bincount((now - cell).clip(max=LAGS), chance, LAGS + 1)[:LAGS])
+
+# %% ../../nbs/delay/model.ipynb #aa901201
+def present_hazard(terms: Terms, given: Cascades, data: Cascades, found: Explanation, now: float) -> Floats:
+    """Each node's hazard at this moment, just after the end of a single cascade."""
+    nodes, moment, edges = np.arange(terms.n_nodes, dtype=np.int32), np.array([now]), terms.edges
+    links = edges.links(terms.n_nodes)
+    recent = np.flatnonzero(data.time >= now - edges.knots[-1])
+    cause, edge = ranges(links.first[data.node[recent]], links.first[data.node[recent] + 1])
+    density = np.pad(edges.mass / np.diff(edges.knots), [(0, 0), (1, 1)])
+    along = density[edges.kernel[edge], np.searchsorted(edges.knots, now - data.time[recent][cause])]
+    hazard = np.bincount(edges.target[edge], links.strength[edge] * along, terms.n_nodes).astype(float)
+    levels = Cells.of(replace(data, entry=moment - data.discrete, window=moment), terms.scales).levels
+    by_node = np.argsort(data.node, kind="stable")
+    for channel in terms.channels:
+        run = nodes if channel.hears == "own" else nodes[:1]
+        heard = listen(channel, pulses_of(data, channel, by_node, nodes), run.astype(np.int64), np.full(len(run), now))
+        hazard += np.sum(channel.weights * heard, axis=1) * terms.factor(channel, nodes, levels)
+    for source, (_, time) in terms.told(replace(given, window=terms.timing.restore(given.start, moment))):
+        lag = cells_of(source, moment) - cells_of(source, time)
+        np.add.at(hazard, source.follower, source.rates[:, lag[lag < LAGS]].sum(axis=1))
+    for source, hearing in zip(terms.hidden, found.hearings, strict=True):
+        np.add.at(
+            hazard, source.follower, source.rates @ recent_pulses(source, hearing, int(cells_of(source, moment)[0]))
+        )
+    return np.asarray(hazard.clip(0) * terms.inhibition.left(data, 0 * nodes, nodes, np.full(len(nodes), now)))
 
 # %% ../../nbs/delay/model.ipynb #ec91e76d
 @dataclass(frozen=True, eq=False)
@@ -348,10 +349,10 @@ class HazardModel(Terms):
         )
         logs = (logs + prevented[data.node]) * (data.time > entry_of(data)[data.cascade])
         if np.isfinite(shape := self.frailty):
-            after, rate = self.speeds(data, found)
+            after, rate = speeds(self, data, found)
             endured = after * np.log(rate) - gammaln(after) - shape * np.log(shape) + gammaln(shape)
         else:
-            endured = found.endured + self.background_endured(data)
+            endured = found.endured + background_endured(self, data)
         return np.asarray(np.bincount(data.cascade, logs, data.n_cascades) - endured)
 
     def causes(self, data: Cascades) -> tuple[Offsets, Codes, Floats]:
@@ -378,12 +379,12 @@ class HazardModel(Terms):
         """For one cascade in progress, each node's chance in the next step, or its hazard just after now."""
         require_one(data)
         timed, found = self.explain(data)
-        hazard = self.hazard_at(
-            data, timed, found, timed.window[0] + (1.0 if self.tick else 1e-3 * self.edges.knots[1])
+        hazard = present_hazard(
+            self, data, timed, found, timed.window[0] + (1.0 if self.tick else 1e-3 * self.edges.knots[1])
         )
         hazard[timed.node] *= self.repeats
         if np.isfinite(self.frailty):
-            shape, rate = self.speeds(timed, found)
+            shape, rate = speeds(self, timed, found)
             hazard = shape * np.log1p(hazard / rate) if self.discrete else hazard * shape / rate
         return np.asarray(-np.expm1(-hazard) if self.discrete else hazard / (self.tick or 1))
 
@@ -398,11 +399,12 @@ class HazardModel(Terms):
             timed, found = self.explain(past)
             hearings = found.hearings
             if np.isfinite(self.frailty):
-                shape, rate = self.speeds(timed, found)
+                shape, rate = speeds(self, timed, found)
                 speed = rng.gamma(shape, 1 / rate).clip(1e-12)
         pulses = self.told(whole)
         pulses += [
-            (source, hearing.drawn(source, ends, rng)) for source, hearing in zip(self.hidden, hearings, strict=True)
+            (source, drawn_pulses(hearing, source, ends, rng))
+            for source, hearing in zip(self.hidden, hearings, strict=True)
         ]
         cascade, node, time = run_forward(self, data, ends, source_sparks(pulses, data, ends, rng), speed, without, rng)
         time = np.maximum(

@@ -2,10 +2,11 @@
 
 # %% auto #0
 __all__ = ['SPARING', 'IMAGINED', 'SHARED_PART', 'SIBLINGS', 'SLAB_SHAPE', 'INDIRECT_SHAPE', 'USUAL_STRENGTH', 'USUAL_EDGES',
-           'KERNEL_PULL', 'FIRST_INDIRECT', 'PLAINER', 'EXTINCT', 'STRAY', 'FEWEST_PAIRS', 'PAIRS', 'WALK',
-           'SCREENINGS', 'RESTING', 'PIECE', 'TOLERANCE', 'RECHECK', 'HEAD_START', 'FULL_FROM', 'CLEAR_BIN', 'FADING',
-           'FAINT_PARENT', 'time_spent', 'FlatPrior', 'influence_of', 'first_influence', 'refit_kernel', 'refit_odds',
-           'Unrecorded', 'Problem', 'Fit']
+           'KERNEL_PULL', 'FIRST_INDIRECT', 'PLAINER', 'EXTINCT', 'STRAY', 'PIECE', 'RECHECK', 'HEAD_START',
+           'FAINT_PARENT', 'FEWEST_PAIRS', 'PAIRS', 'WALK', 'RESTING', 'FULL_FROM', 'CLEAR_BIN', 'FADING', 'SCREENINGS',
+           'TOLERANCE', 'time_spent', 'FlatPrior', 'influence_of', 'first_influence', 'refit_kernel', 'refit_odds',
+           'Unrecorded', 'Problem', 'Fit', 'follow_ties', 'wanted_pairs', 'relist', 'refit_strengths', 'refit_shared',
+           'settle', 'evidence_of']
 
 # %% ../../nbs/delay/rounds.ipynb #ba97a97b
 from dataclasses import dataclass
@@ -34,7 +35,16 @@ from cascade_nb.delay.evidence import (
     two_delays,
     weigh_pairs,
 )
-from .habits import Design, Habits, Haste, Population, refit_gamma
+from cascade_nb.delay.habits import (
+    Design,
+    Habits,
+    Haste,
+    Population,
+    drop_mimics,
+    fit_factors,
+    refit_gamma,
+    refit_population,
+)
 from .pairs import Trains, add_encounters, pair_up, promising_pairs, ranges
 
 # %% ../../nbs/delay/rounds.ipynb #a3949974
@@ -185,20 +195,12 @@ class Problem:
             ranges(*(np.searchsorted(self.candidates[:, 1], targets, side) for side in ("left", "right")))[1]
         ]
 
-# %% ../../nbs/delay/rounds.ipynb #7ef15d1d
-FEWEST_PAIRS = 16  # new sources for each target in a screening. It gets more while the list stays below
-PAIRS, WALK = 25_000, 2_000_000  # this many pairs, and pairing them takes fewer than this many steps.
-SCREENINGS = (2, 6)  # the rounds before which the list is renewed
-RESTING = -7.0  # Pairs with lower log odds keep their messages in most rounds, and leave the list at a screening.
-PIECE = 200_000  # pairs and encounters that one thread sweeps at a time
-TOLERANCE = 0.015  # A fit has settled when its probabilities move by less than this share of their sum.
-RECHECK = 8  # Resting pairs are weighed again once in this many rounds.
-HEAD_START = 24  # steps in which the background finds its level, before there are edges
-FULL_FROM = 3  # the round from which pairs may have kernels of their own, or be indirect links
-CLEAR_BIN, FADING = 4.0, 0.3  # Beyond the last bin with a z score of 2, a stream's kernel only mimics the background.
-FAINT_PARENT = 0.02  # of an event's hazard: a tie with less is not followed as a line of descent
-
 # %% ../../nbs/delay/rounds.ipynb #98d29568
+PIECE = 200_000  # pairs and encounters that one thread sweeps at a time
+RECHECK = 8  # What has been put aside is looked at again once in this many steps.
+HEAD_START = 24  # steps in which the background finds its level, before there are edges
+
+
 class Fit:
     """All terms of the hazard of some targets, competing for their events."""
 
@@ -237,42 +239,6 @@ class Fit:
         self.reverse = reverse_edges(source, target, self.data.n_nodes) if len(self.ties) else np.zeros(0, np.int32)
         self.order, self.free = np.ones((2, len(self.messages) * bool(len(self.ties))), np.float32)
 
-    def wanted_pairs(self, breadth: float) -> Offsets:
-        """The keys of the pairs that are not at rest or that a screening finds, and of the likely ones' reverses."""
-        size, live = self.data.n_nodes, self.found["linked"] > RESTING
-        likely = np.flatnonzero(self.found["linked"] > 0)
-        room = int(max(FEWEST_PAIRS, breadth * min(PAIRS / size, WALK / self.data.n_events)))
-        room = np.maximum(room, 2 * np.diff(np.searchsorted(likely, self.pairs.ends)))
-        usual, inverse = self.influence.odds @ self.influence.mass, self.habits.caused / self.hazard
-        least = max(RESTING - self.prior.log_odds, 0.0) if len(likely) and not self.whole else -np.inf
-        if not len(likely):
-            inverse *= (self.habits.company / size).clip(max=1)[self.habits.owner]
-        *found, self.left_out = promising_pairs(
-            self.data, self.trains, self.targets, inverse, usual / usual.sum(), room, least
-        )
-        pairs = [(self.pairs.source[live], self.target[live]), found]
-        if self.whole:
-            pairs.append((self.target[likely], self.pairs.source[likely]))
-        return np.concatenate([pair_keys(target, source, size) for source, target in pairs])
-
-    def relist(self, breadth: float = 1.0) -> None:
-        """Renew the list of pairs. Those that stay keep their findings and messages."""
-        old, found, messages, size = self.pairs, self.found, self.messages, self.data.n_nodes
-        listed = self.problem.candidates_into(self.targets)
-        keys = pd.unique(self.wanted_pairs(breadth) if listed is None else pair_keys(listed[:, 1], listed[:, 0], size))
-        keys = keys[np.argsort(keys // size, kind="stable")]
-        was = pd.Index(pair_keys(self.target, old.source, size)).get_indexer(keys)
-        self.take_pairs((keys % size).astype(np.int32), (keys // size).astype(np.int32))
-        kept, was = np.flatnonzero(was >= 0), was[was >= 0]
-        moved = ranges(old.offsets[was], old.offsets[was + 1])[1]
-        self.found[kept] = found[was]
-        self.messages[ranges(self.pairs.offsets[kept], self.pairs.offsets[kept + 1])[1]] = messages[moved]
-        messages[moved] = 0
-        self.hazard[:] = np.maximum(
-            self.hazard - np.bincount(old.effect, messages, len(self.hazard)), self.habits.hazard
-        )
-        self.follow_ties()
-
     @property
     def log_odds(self) -> Floats:
         """The posterior log odds of each edge."""
@@ -285,17 +251,6 @@ class Fit:
     def pairs_into(self, targets: Offsets) -> Offsets:
         """The places of these targets' pairs."""
         return ranges(self.pairs.ends[targets], self.pairs.ends[targets + 1])[1]
-
-    def follow_ties(self) -> None:
-        """For each tie, the chance that the source's event does not descend from the target's by way of others."""
-        if not len(self.ties):
-            return
-        effect, cause = self.pairs.effect[self.ties], self.pairs.tied[self.ties]
-        share = self.messages[self.ties] / self.hazard[effect]
-        some = share > FAINT_PARENT
-        parent = sparse.csr_array((share[some], (effect[some], cause[some])), (len(self.hazard),) * 2)
-        grandparent = parent @ parent
-        self.free[self.ties] = (1 - (grandparent + grandparent @ parent)[cause, effect]).clip(0.01)
 
     def weigh(self, targets: Offsets, floor: float = -np.inf) -> Tallies:
         """Sweep the pairs of these targets whose log odds of any link were above the floor."""
@@ -334,13 +289,13 @@ class Fit:
     def refit_background(self) -> None:
         """One step for all backgrounds, and for what they share unless that was given."""
         if self.habits.design.scales:
-            self.habits.fit_factors(self.hazard, self.spent)
+            fit_factors(self.habits, self.hazard, self.spent)
         self.steps += 1
         if self.learning and self.data.repeats and self.steps % RECHECK == 0:
-            self.habits.drop_mimics(self.hazard)
+            drop_mimics(self.habits, self.hazard)
         self.fit_background(self.everyone)
         if self.learning:
-            self.habits.learn()
+            refit_population(self.habits)
 
     def fit_habits(self, rounds: int = 1) -> None:
         """Steps for the backgrounds, and for the sources, which cost more and so take every second one."""
@@ -371,76 +326,142 @@ class Fit:
         )
         return np.asarray((1 + self.influence.strength[SHARED] / shape * exposed.astype(float)) ** -shape)
 
-    def refit_strengths(self) -> tuple[float, Floats]:
-        """The factor on the mean strength, and the exposure by bin of the edges that are not listed."""
-        rate, chance = SLAB_SHAPE / self.influence.strength[SHARED], expit(self.log_odds)
-        live, stride = np.flatnonzero(chance > 1e-6), 1 + self.data.n_nodes // 10_000
-        own, exposure = (self.found[name][live].astype(float) for name in ("strength", "exposure"))
-        unseen, by_bin = self.prior.unseen[::stride] * stride, self.trains.full_exposure[::stride]
-        exposed = by_bin @ self.influence.mass[SHARED]
-        count = np.r_[(own * (rate + exposure) - SLAB_SHAPE).clip(0), 0 * exposed]
-        expected = self.influence.strength[SHARED] * np.r_[exposure, exposed]
-        level = refit_gamma(count, 0 * count, expected, SLAB_SHAPE, np.r_[chance[live], unseen])[0]
-        return float(level), (unseen * SLAB_SHAPE / (rate + exposed)) @ by_bin
+# %% ../../nbs/delay/rounds.ipynb #ac907203
+FAINT_PARENT = 0.02  # of an event's hazard: a tie with less is not followed as a line of descent
 
-    def refit_shared(self, tallies: Tallies) -> None:
-        """Refit the prior and all that the pairs share to the last sweep."""
-        old, odds = self.influence, self.influence.odds
-        self.prior.learn(self.found["evidence"], self.silence())
-        level, idle = self.refit_strengths()
-        mass, factor = refit_kernel(old.knots, old.mass[SHARED], tallies.caused, tallies.exposure + idle)
-        mass = self.hastes[0](old.mass[SHARED], mass)
-        if (
-            not self.trains.once
-            and self.rounds >= FULL_FROM
-            and len(clear := np.flatnonzero(tallies.information > CLEAR_BIN))
-        ):
-            mass[clear[-1] + 2 :] *= FADING
-        mean, count = old.strength[SHARED] * level * factor * mass.sum(), expit(self.log_odds).sum()
-        mean = (count * mean + USUAL_EDGES * USUAL_STRENGTH) / (count + USUAL_EDGES)
-        if self.rounds >= FULL_FROM:
-            odds = refit_odds(old.odds, tallies.users, self.possible)
-            odds[INDIRECT] = self.hastes[1](old.odds[INDIRECT] or odds[INDIRECT], odds[INDIRECT])[0] * self.trains.once
-            odds[INDIRECT] *= odds[INDIRECT] * self.possible > EXTINCT
-        indirect = (tallies.strength + old.strength)[INDIRECT] / (tallies.users[INDIRECT] + 1)
-        indirect = min(indirect, np.expm1(-mean) ** 2, mean / 3)  # no more than two usual edges pass on in a row
-        self.influence = influence_of(old.knots, mass / mass.sum(), odds, mean, indirect)
 
-    def settle(self, rounds: int) -> bool:
-        """Alternate sweeps and refits, and end on a sweep of all pairs. Returns whether little still moved."""
-        change, chance = np.inf, expit(self.log_odds)
-        if (
-            self.learning and not self.rounds and self.influence.odds[SHARED] == 1
-        ):  # The crowd is an equal edge from everyone, so edges begin like it.
-            self.influence = first_influence(self.trains.knots, self.habits.crowd_masses(self.trains.knots))
-        caused = 0.0
-        for done in range(rounds):
-            calm, last = change < TOLERANCE and self.rounds > FULL_FROM + 2, done == rounds - 1
-            due = self.left_out and self.rounds in SCREENINGS and isinstance(self.prior, FlatPrior)
-            if due or not (self.rounds or len(self.found)):
-                self.relist()
-                chance = expit(self.log_odds)
-            thorough = calm or last or self.rounds in (1, FULL_FROM + 1) or self.rounds % RECHECK == 0
-            tallies = self.weigh(self.everyone, -np.inf if thorough else RESTING)
-            before, chance = chance, expit(self.log_odds)
-            earlier, caused = caused, tallies.caused.sum()
-            change = max(np.abs(chance - before).sum() / (chance.sum() + 10), abs(caused - earlier) / (caused + 100))
-            if last or (calm and change < TOLERANCE):
-                break
-            if self.learning:
-                self.refit_shared(tallies)
-            if self.whole:
-                self.unrecorded.step(self)
-            self.follow_ties()
-            self.fit_habits()
-            self.fit_background(self.everyone)
-            self.rounds += 1
-        return bool(change < TOLERANCE)
+def follow_ties(fit: Fit) -> None:
+    """For each tie, the chance that the source's event does not descend from the target's by way of others."""
+    if not len(fit.ties):
+        return
+    effect, cause = fit.pairs.effect[fit.ties], fit.pairs.tied[fit.ties]
+    share = fit.messages[fit.ties] / fit.hazard[effect]
+    some = share > FAINT_PARENT
+    parent = sparse.csr_array((share[some], (effect[some], cause[some])), (len(fit.hazard),) * 2)
+    grandparent = parent @ parent
+    fit.free[fit.ties] = (1 - (grandparent + grandparent @ parent)[cause, effect]).clip(0.01)
 
-    def score(self, targets: Offsets) -> float:
-        """These targets' part in the log evidence, by the Bethe approximation, without that of the sources."""
-        rows, habits = self.rows(targets), self.habits
-        hazard = self.hazard[rows[habits.caused[rows]]]
-        at_events = np.log(-np.expm1(-hazard) if self.saturates else hazard).sum()
-        endured = np.sum(habits.weights[targets] * habits.exposure[targets])
-        return float(at_events - endured + self.found["score"][self.pairs_into(targets)].sum(dtype=float))
+# %% ../../nbs/delay/rounds.ipynb #36053ca0
+FEWEST_PAIRS = 16  # new sources for each target in a screening. It gets more while the list stays below
+PAIRS, WALK = 25_000, 2_000_000  # this many pairs, and pairing them takes fewer than this many steps.
+RESTING = -7.0  # Pairs with lower log odds keep their messages in most rounds, and leave the list at a screening.
+
+
+def wanted_pairs(fit: Fit, breadth: float) -> Offsets:
+    """The keys of the pairs that are not at rest or that a screening finds, and of the likely ones' reverses."""
+    size, live = fit.data.n_nodes, fit.found["linked"] > RESTING
+    likely = np.flatnonzero(fit.found["linked"] > 0)
+    room = int(max(FEWEST_PAIRS, breadth * min(PAIRS / size, WALK / fit.data.n_events)))
+    room = np.maximum(room, 2 * np.diff(np.searchsorted(likely, fit.pairs.ends)))
+    usual, inverse = fit.influence.odds @ fit.influence.mass, fit.habits.caused / fit.hazard
+    least = max(RESTING - fit.prior.log_odds, 0.0) if len(likely) and not fit.whole else -np.inf
+    if not len(likely):
+        inverse *= (fit.habits.company / size).clip(max=1)[fit.habits.owner]
+    *found, fit.left_out = promising_pairs(fit.data, fit.trains, fit.targets, inverse, usual / usual.sum(), room, least)
+    pairs = [(fit.pairs.source[live], fit.target[live]), found]
+    if fit.whole:
+        pairs.append((fit.target[likely], fit.pairs.source[likely]))
+    return np.concatenate([pair_keys(target, source, size) for source, target in pairs])
+
+# %% ../../nbs/delay/rounds.ipynb #b7dcfbb2
+def relist(fit: Fit, breadth: float = 1.0) -> None:
+    """Renew the list of pairs. Those that stay keep their findings and messages."""
+    old, found, messages, size = fit.pairs, fit.found, fit.messages, fit.data.n_nodes
+    listed = fit.problem.candidates_into(fit.targets)
+    keys = pd.unique(wanted_pairs(fit, breadth) if listed is None else pair_keys(listed[:, 1], listed[:, 0], size))
+    keys = keys[np.argsort(keys // size, kind="stable")]
+    was = pd.Index(pair_keys(fit.target, old.source, size)).get_indexer(keys)
+    fit.take_pairs((keys % size).astype(np.int32), (keys // size).astype(np.int32))
+    kept, was = np.flatnonzero(was >= 0), was[was >= 0]
+    moved = ranges(old.offsets[was], old.offsets[was + 1])[1]
+    fit.found[kept] = found[was]
+    fit.messages[ranges(fit.pairs.offsets[kept], fit.pairs.offsets[kept + 1])[1]] = messages[moved]
+    messages[moved] = 0
+    fit.hazard[:] = np.maximum(fit.hazard - np.bincount(old.effect, messages, len(fit.hazard)), fit.habits.hazard)
+    follow_ties(fit)
+
+# %% ../../nbs/delay/rounds.ipynb #765980ce
+def refit_strengths(fit: Fit) -> tuple[float, Floats]:
+    """The factor on the mean strength, and the exposure by bin of the edges that are not listed."""
+    rate, chance = SLAB_SHAPE / fit.influence.strength[SHARED], expit(fit.log_odds)
+    live, stride = np.flatnonzero(chance > 1e-6), 1 + fit.data.n_nodes // 10_000
+    own, exposure = (fit.found[name][live].astype(float) for name in ("strength", "exposure"))
+    unseen, by_bin = fit.prior.unseen[::stride] * stride, fit.trains.full_exposure[::stride]
+    exposed = by_bin @ fit.influence.mass[SHARED]
+    count = np.r_[(own * (rate + exposure) - SLAB_SHAPE).clip(0), 0 * exposed]
+    expected = fit.influence.strength[SHARED] * np.r_[exposure, exposed]
+    level = refit_gamma(count, 0 * count, expected, SLAB_SHAPE, np.r_[chance[live], unseen])[0]
+    return float(level), (unseen * SLAB_SHAPE / (rate + exposed)) @ by_bin
+
+# %% ../../nbs/delay/rounds.ipynb #96d50ee2
+FULL_FROM = 3  # the round from which pairs may have kernels of their own, or be indirect links
+CLEAR_BIN, FADING = 4.0, 0.3  # Beyond the last bin with a z score of 2, a stream's kernel only mimics the background.
+
+
+def refit_shared(fit: Fit, tallies: Tallies) -> None:
+    """Refit the prior and all that the pairs share to the last sweep."""
+    old, odds = fit.influence, fit.influence.odds
+    fit.prior.learn(fit.found["evidence"], fit.silence())
+    level, idle = refit_strengths(fit)
+    mass, factor = refit_kernel(old.knots, old.mass[SHARED], tallies.caused, tallies.exposure + idle)
+    mass = fit.hastes[0](old.mass[SHARED], mass)
+    if (
+        not fit.trains.once
+        and fit.rounds >= FULL_FROM
+        and len(clear := np.flatnonzero(tallies.information > CLEAR_BIN))
+    ):
+        mass[clear[-1] + 2 :] *= FADING
+    mean, count = old.strength[SHARED] * level * factor * mass.sum(), expit(fit.log_odds).sum()
+    mean = (count * mean + USUAL_EDGES * USUAL_STRENGTH) / (count + USUAL_EDGES)
+    if fit.rounds >= FULL_FROM:
+        odds = refit_odds(old.odds, tallies.users, fit.possible)
+        odds[INDIRECT] = fit.hastes[1](old.odds[INDIRECT] or odds[INDIRECT], odds[INDIRECT])[0] * fit.trains.once
+        odds[INDIRECT] *= odds[INDIRECT] * fit.possible > EXTINCT
+    indirect = (tallies.strength + old.strength)[INDIRECT] / (tallies.users[INDIRECT] + 1)
+    indirect = min(indirect, np.expm1(-mean) ** 2, mean / 3)  # no more than two usual edges pass on in a row
+    fit.influence = influence_of(old.knots, mass / mass.sum(), odds, mean, indirect)
+
+# %% ../../nbs/delay/rounds.ipynb #19f1e64e
+SCREENINGS = (2, 6)  # the rounds before which the list is renewed
+TOLERANCE = 0.015  # A fit has settled when its probabilities move by less than this share of their sum.
+
+
+def settle(fit: Fit, rounds: int) -> bool:
+    """Alternate sweeps and refits, and end on a sweep of all pairs. Returns whether little still moved."""
+    change, chance = np.inf, expit(fit.log_odds)
+    if (
+        fit.learning and not fit.rounds and fit.influence.odds[SHARED] == 1
+    ):  # The crowd is an equal edge from everyone, so edges begin like it.
+        fit.influence = first_influence(fit.trains.knots, fit.habits.crowd_masses(fit.trains.knots))
+    caused = 0.0
+    for done in range(rounds):
+        calm, last = change < TOLERANCE and fit.rounds > FULL_FROM + 2, done == rounds - 1
+        due = fit.left_out and fit.rounds in SCREENINGS and isinstance(fit.prior, FlatPrior)
+        if due or not (fit.rounds or len(fit.found)):
+            relist(fit)
+            chance = expit(fit.log_odds)
+        thorough = calm or last or fit.rounds in (1, FULL_FROM + 1) or fit.rounds % RECHECK == 0
+        tallies = fit.weigh(fit.everyone, -np.inf if thorough else RESTING)
+        before, chance = chance, expit(fit.log_odds)
+        earlier, caused = caused, tallies.caused.sum()
+        change = max(np.abs(chance - before).sum() / (chance.sum() + 10), abs(caused - earlier) / (caused + 100))
+        if last or (calm and change < TOLERANCE):
+            break
+        if fit.learning:
+            refit_shared(fit, tallies)
+        if fit.whole:
+            fit.unrecorded.step(fit)
+        follow_ties(fit)
+        fit.fit_habits()
+        fit.fit_background(fit.everyone)
+        fit.rounds += 1
+    return bool(change < TOLERANCE)
+
+# %% ../../nbs/delay/rounds.ipynb #e8b5d75c
+def evidence_of(fit: Fit, targets: Offsets) -> float:
+    """These targets' part in the log evidence, by the Bethe approximation, without that of the sources."""
+    rows, habits = fit.rows(targets), fit.habits
+    hazard = fit.hazard[rows[habits.caused[rows]]]
+    at_events = np.log(-np.expm1(-hazard) if fit.saturates else hazard).sum()
+    endured = np.sum(habits.weights[targets] * habits.exposure[targets])
+    return float(at_events - endured + fit.found["score"][fit.pairs_into(targets)].sum(dtype=float))

@@ -27,7 +27,7 @@ from scipy.special import expit, logit
 from ..core.cascades import Codes, Floats, Offsets
 from .habits import LARGEST_CLIQUE, Group, Population
 from .pairs import ranges
-from .rounds import RESTING, Fit, time_spent
+from .rounds import RESTING, Fit, evidence_of, settle, time_spent
 from cascade_nb.delay.sources import (
     AGES,
     LAGS,
@@ -122,7 +122,7 @@ def link_price(fit: Fit, n_followers: int, count: Floats) -> Floats:
 
 def total_score(fit: Fit) -> float:
     """The log evidence of the whole fit."""
-    return fit.score(fit.everyone) - fit.unrecorded.endured + sum(placed.score(fit) for placed in fit.sources)
+    return evidence_of(fit, fit.everyone) - fit.unrecorded.endured + sum(placed.score(fit) for placed in fit.sources)
 
 # %% ../../nbs/delay/search.ipynb #4a906dd1
 def seeding(fit: Fit) -> Floats:
@@ -336,7 +336,7 @@ def with_first_links(fit: Fit, plain: Plain) -> Plain:
     """The plain background, with what a first sweep shows. Only a fit of all nodes in cascades has a use for that."""
     if fit.data.repeats or not fit.whole:
         return plain
-    fit.settle(1)
+    settle(fit, 1)
     links = all_links(fit)
     large = [group for group in communities(links) if len(group) > LARGEST_CLIQUE]
     dense = [group for group in large if links[group][:, group].nnz > WIDESPREAD * len(group) ** 2]
@@ -581,8 +581,8 @@ def search(fit: Fit, plain: Plain, work: int) -> None:
                 try_split(fit, place)
         if len(fit.sources) == count:
             break
-        fit.settle(4)
+        settle(fit, 4)
         for place in reversed(range(len(fit.sources))):
             work -= trial_cost(fit, fit.sources[place].targets)
             revise(fit, place)
-        fit.settle(3)
+        settle(fit, 3)

@@ -5,8 +5,8 @@ __all__ = ['LAGS', 'AGES', 'LAG_ENDS', 'LINK_FIELDS', 'Layout', 'HUGE', 'PULSE_C
            'STRONGEST', 'DELAY_SHAPES', 'OWN_DELAY', 'ALIKE', 'FILL', 'response', 'Source', 'Heard', 'Posterior',
            'lay_cells', 'Responses', 'shed_excess', 'multiply_event', 'credit_event', 'weigh_silence', 'normalise',
            'count_gone', 'weigh_pulses', 'posterior_of', 'cells_of', 'odds_up_to', 'silence_by_stretch', 'by_stretch',
-           'Hearing', 'dictionary', 'lag_moments', 'matched', 'refit_links', 'watched_lags', 'regridded', 'grid_for',
-           'stretches']
+           'Hearing', 'refit_pulse_odds', 'drawn_pulses', 'dictionary', 'lag_moments', 'matched', 'refit_links',
+           'watched_lags', 'regridded', 'grid_for', 'stretches']
 
 # %% ../../nbs/delay/sources.ipynb #6fee346b
 from dataclasses import dataclass, replace
@@ -395,28 +395,6 @@ class Hearing:
         if not once:
             self.evidence -= source.odds[0] * (self.last - self.entry) * (1 - self.endured[-1])
 
-    def drawn(self, source: Source, until: Floats, rng: np.random.Generator) -> tuple[Codes, Floats]:
-        """The cascade and time of pulses drawn from the posterior, up to the ages `until`."""
-        found, (cascade, cell, chance) = self.posterior, self.pulses()
-        summed, first = np.r_[0, np.cumsum(chance.clip(0))], np.flatnonzero(np.diff(found.block, prepend=-1))
-        level = summed[first] + rng.random(len(first))
-        seen = np.searchsorted(summed, level[level < summed[np.r_[first, len(cell)][1:]]], "right") - 1
-        cascade, cell = cascade[seen], cell[seen]
-        if self.data.repeats:
-            cells = cells_of(source, until) - self.last + LAGS
-            other = np.repeat(np.arange(len(cells)), rng.poisson(source.odds[0] * cells))
-            when = self.last[other] - LAGS + 1 + rng.integers(cells[other])
-            kept = rng.random(len(when)) < np.r_[1.0, self.endured][(self.last[other] - when + 1).clip(0, LAGS)]
-        else:
-            other, knots = np.setdiff1d(np.arange(len(self.last)), cascade), AGES[: len(source.odds) + 1]
-            weight = np.cumsum(np.c_[self.silence[self.kinds[0, other]] * source.odds, np.ones(len(other))], axis=1)
-            stretch = (weight < rng.random((len(other), 1)) * weight[:, -1:]).sum(axis=1)
-            kept, stretch = stretch < len(source.odds), stretch.clip(max=len(source.odds) - 1)
-            tries = rng.integers(knots[stretch] + 1, knots[stretch + 1] + 1, (LAGS, len(other)))
-            quiet = np.r_[1.0, self.endured][(self.last[other] - tries + 1).clip(0, LAGS)]
-            when = tries[np.argmax(np.log(quiet) + rng.gumbel(size=quiet.shape), axis=0), np.arange(len(other))]
-        return np.r_[cascade, other[kept]].astype(np.int32), np.r_[cell, when[kept]] * source.cell
-
     def refit(self, source: Source) -> Source:
         """One step of EM."""
         found, row = self.posterior, np.searchsorted(self.nodes, source.follower)
@@ -434,25 +412,48 @@ class Hearing:
         watched = watched_lags(np.zeros(len(cell), np.int32), cell, quiet, np.array([0]), np.array([usual]))
         pulses += (self.weight @ np.exp(-found.evidence)) * watched
         exposure = pulses - np.cumsum(found.gone[row, :LAGS], axis=1) - count * (0 if self.steps else 0.5)
-        return refit_links(self._refit_prior(source), count, exposure.clip(0))
+        return refit_links(refit_pulse_odds(self, source), count, exposure.clip(0))
 
-    def _refit_prior(self, source: Source) -> Source:
-        """The odds that make pulses as common before the events of a cascade are seen as they are after."""
-        size, knots = len(source.odds), AGES[: len(source.odds) + 1]
-        seen, foreseen = (by_stretch(each, size) for each in (self.posterior, self.before))
-        after, before = (
-            np.bincount(kind, self.weight * np.exp(-self.before.evidence), len(self.ends)) for kind in self.kinds
-        )
-        possible = (before - after) @ self.silence
-        odds = (seen + 0.01) / (possible.clip(0) + foreseen / source.odds + 1)
-        # The prior goes on flat before a cascade's first event, unless the cascade has a start of its own.
-        odds[0] = np.interp(LAGS, knots[1:], np.r_[0, np.cumsum(odds[1:])]) + 1e-3 if len(self.history.cell) else 1e-9
-        seeded = self.seeded
-        caused, expected = (
-            (min(each[0], seeded) + 0.5) / (max(seeded - each[0], 0) + 0.5) for each in (seen, foreseen)
-        )
-        rivalry = source.rivalry * odds[0] / source.odds[0] * expected / caused
-        return replace(source, odds=odds, rivalry=rivalry.clip(1e-9 / source.cell * odds[0], 1e9 / source.cell))
+# %% ../../nbs/delay/sources.ipynb #6b1507fb
+def refit_pulse_odds(hearing: Hearing, source: Source) -> Source:
+    """The odds that make pulses as common before the events of a cascade are seen as they are after."""
+    size, knots = len(source.odds), AGES[: len(source.odds) + 1]
+    seen, foreseen = (by_stretch(each, size) for each in (hearing.posterior, hearing.before))
+    after, before = (
+        np.bincount(kind, hearing.weight * np.exp(-hearing.before.evidence), len(hearing.ends))
+        for kind in hearing.kinds
+    )
+    possible = (before - after) @ hearing.silence
+    odds = (seen + 0.01) / (possible.clip(0) + foreseen / source.odds + 1)
+    # The prior goes on flat before a cascade's first event, unless the cascade has a start of its own.
+    odds[0] = np.interp(LAGS, knots[1:], np.r_[0, np.cumsum(odds[1:])]) + 1e-3 if len(hearing.history.cell) else 1e-9
+    seeded = hearing.seeded
+    caused, expected = ((min(each[0], seeded) + 0.5) / (max(seeded - each[0], 0) + 0.5) for each in (seen, foreseen))
+    rivalry = source.rivalry * odds[0] / source.odds[0] * expected / caused
+    return replace(source, odds=odds, rivalry=rivalry.clip(1e-9 / source.cell * odds[0], 1e9 / source.cell))
+
+# %% ../../nbs/delay/sources.ipynb #66ad4f64
+def drawn_pulses(hearing: Hearing, source: Source, until: Floats, rng: np.random.Generator) -> tuple[Codes, Floats]:
+    """The cascade and time of pulses drawn from the posterior, up to the ages `until`."""
+    found, (cascade, cell, chance) = hearing.posterior, hearing.pulses()
+    summed, first = np.r_[0, np.cumsum(chance.clip(0))], np.flatnonzero(np.diff(found.block, prepend=-1))
+    level = summed[first] + rng.random(len(first))
+    seen = np.searchsorted(summed, level[level < summed[np.r_[first, len(cell)][1:]]], "right") - 1
+    cascade, cell = cascade[seen], cell[seen]
+    if hearing.data.repeats:
+        cells = cells_of(source, until) - hearing.last + LAGS
+        other = np.repeat(np.arange(len(cells)), rng.poisson(source.odds[0] * cells))
+        when = hearing.last[other] - LAGS + 1 + rng.integers(cells[other])
+        kept = rng.random(len(when)) < np.r_[1.0, hearing.endured][(hearing.last[other] - when + 1).clip(0, LAGS)]
+    else:
+        other, knots = np.setdiff1d(np.arange(len(hearing.last)), cascade), AGES[: len(source.odds) + 1]
+        weight = np.cumsum(np.c_[hearing.silence[hearing.kinds[0, other]] * source.odds, np.ones(len(other))], axis=1)
+        stretch = (weight < rng.random((len(other), 1)) * weight[:, -1:]).sum(axis=1)
+        kept, stretch = stretch < len(source.odds), stretch.clip(max=len(source.odds) - 1)
+        tries = rng.integers(knots[stretch] + 1, knots[stretch + 1] + 1, (LAGS, len(other)))
+        quiet = np.r_[1.0, hearing.endured][(hearing.last[other] - tries + 1).clip(0, LAGS)]
+        when = tries[np.argmax(np.log(quiet) + rng.gumbel(size=quiet.shape), axis=0), np.arange(len(other))]
+    return np.r_[cascade, other[kept]].astype(np.int32), np.r_[cell, when[kept]] * source.cell
 
 # %% ../../nbs/delay/sources.ipynb #e30d2a41
 @cache

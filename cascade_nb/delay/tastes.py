@@ -14,7 +14,7 @@ from scipy.special import expit
 
 from ..core.cascades import Offsets
 from .habits import Design, Group, groups_in, with_groups
-from .rounds import Fit, Problem
+from .rounds import Fit, Problem, settle
 from cascade_nb.delay.search import (
     FEWEST_LINKS,
     Placed,
@@ -49,7 +49,7 @@ def afresh(fit: Fit, problem: Problem, groups: list[Group], hidden: list[Source]
     fresh.sources = [Placed(fresh, placed.source, placed.told) for placed in fit.sources if placed.told or not hidden]
     fresh.sources += [Placed(fresh, source) for source in hidden or ()]
     fresh.find_level()
-    fresh.settle(ROUNDS_AFRESH)
+    settle(fresh, ROUNDS_AFRESH)
     return fresh
 
 # %% ../../nbs/delay/tastes.ipynb #48a0b22a
