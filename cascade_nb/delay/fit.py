@@ -34,7 +34,7 @@ from cascade_nb.delay.habits import (
     with_groups,
     with_weights,
 )
-from .intervals import Timing, delay_knots, own_ticks, reporting_lags, shifted, usual_gaps
+from .intervals import Timing, delay_knots, meetings, own_ticks, reporting_lags, shifted
 from .model import Edges, HazardModel
 from .pairs import LOOK_BACK, Trains, trains_of
 from .rhythms import DAY, possible_scales
@@ -172,7 +172,7 @@ def fit_whole(request: Request, data: Cascades) -> Outcome:
     shift, (fit, plain) = blur / 2, begin(blur / 2)
     for turn in range(LAG_TURNS if fit.trains.once and not data.discrete and fit.influence.odds[SHARED] < 0.5 else 0):
         sure = fit.log_odds > 0
-        lags, left_over = reporting_lags(usual_gaps(fit.data, fit.pairs.source[sure], fit.target[sure]), data.n_nodes)
+        lags, left_over = reporting_lags(fit.data, meetings(fit.data, fit.pairs.source[sure], fit.target[sure]))
         if request.stimuli or left_over > (1 if turn else LEFT_OVER):
             break
         if total_score((other := begin(shift - lags))[0]) < total_score(fit) + LAG_PRICE * data.n_nodes * (not turn):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['FEW_TIES', 'ROUNDING', 'FINEST', 'BUSY', 'COARSER', 'FEWEST_STAMPS', 'MOST_BINS', 'BIN_RATIO', 'FIRST_GAPS',
            'FEWEST_SHARED', 'LINKS_A_NODE', 'grid_of', 'clock_tick', 'visits_in', 'Timing', 'entry_of', 'own_ticks',
-           'shifted', 'delay_knots', 'usual_gaps', 'deviation', 'leaning', 'reporting_lags']
+           'shifted', 'delay_knots', 'meetings', 'usual_gaps', 'leaning', 'reporting_lags']
 
 # %% ../../nbs/delay/intervals.ipynb #aa6261a1
 from dataclasses import dataclass, field, replace
@@ -174,50 +174,48 @@ def delay_knots(data: Cascades, longest: float, ties: bool) -> Floats:
 FEWEST_SHARED = 5  # cascades, for the usual gap between two nodes to be known
 
 
-def usual_gaps(data: Cascades, source: Codes, target: Codes) -> pd.DataFrame:
-    """A row for each linked two, `low` and `high` by code: the median `gap` between them, and its `spread`.
-
-    `of_low` and `of_high` are the logs of the share of each one's cascades in which the other acts too.
-    """
+def meetings(data: Cascades, source: Codes, target: Codes) -> pd.DataFrame:
+    """A row for each link and each cascade that holds both its ends, which are `low` and `high` by their codes."""
     links = pd.DataFrame({"low": np.minimum(source, target), "high": np.maximum(source, target)}).drop_duplicates()
-    events, count = (
-        pd.DataFrame({"cascade": data.cascade, "node": data.node, "time": data.time}),
-        np.bincount(data.node),
-    )
+    events = pd.DataFrame({"cascade": data.cascade, "node": data.node, "event": np.arange(data.n_events)})
     met = links.merge(events, left_on="low", right_on="node")
-    met = met.merge(events, left_on=["cascade", "high"], right_on=["cascade", "node"])
-    each = (met.time_y - met.time_x).groupby([met.low, met.high])
-    gaps = pd.DataFrame(
-        {"gap": each.median(), "spread": each.quantile(0.75) - each.quantile(0.25), "shared": each.size()}
-    )
-    gaps = gaps[gaps.shared >= FEWEST_SHARED].reset_index()
-    return gaps.assign(of_low=np.log(gaps.shared / count[gaps.low]), of_high=np.log(gaps.shared / count[gaps.high]))
+    met = met.merge(events, left_on=["cascade", "high"], right_on=["cascade", "node"], suffixes=("_low", "_high"))
+    met = met[met.groupby(["low", "high"]).cascade.transform("size") >= FEWEST_SHARED]
+    gap = data.time[met.event_high] - data.time[met.event_low]
+    return met.assign(link=met.groupby(["low", "high"]).ngroup(), gap=gap)
+
+
+def usual_gaps(data: Cascades, met: pd.DataFrame) -> pd.DataFrame:
+    """A row for each link: its median `gap`, the gaps' `spread`, and how many cascades hold both ends and each end."""
+    each, count = met.groupby(["low", "high"]).gap, np.bincount(data.node)
+    columns = {"gap": each.median(), "spread": each.quantile(0.75) - each.quantile(0.25), "shared": each.size()}
+    gaps = pd.DataFrame(columns).reset_index()
+    return gaps.assign(n_low=count[gaps.low], n_high=count[gaps.high])
 
 # %% ../../nbs/delay/intervals.ipynb #d4f7745b
-def deviation(values: Floats) -> float:
-    """The median absolute deviation, which is two thirds of a normal standard deviation."""
-    return float(np.median(np.abs(values - np.median(values))))
-
-
-def leaning(gaps: pd.DataFrame, sign: Floats) -> Floats:
-    """Half the log odds that each link runs from `low` to `high`, if most sources pass on about the same share."""
-    shares = gaps[["of_low", "of_high"]].to_numpy()
-    passed = np.where(sign > 0, shares[:, 0], np.where(sign < 0, shares[:, 1], shares.max(axis=1)))
-    error = (shares - np.median(passed)) / (1.5 * deviation(passed) + 1e-3)
-    return np.asarray(-2.5 * np.log1p(error**2 / 4) @ [0.5, -0.5])  # Student's t, with 4 degrees of freedom
+def leaning(data: Cascades, met: pd.DataFrame, gaps: pd.DataFrame, sign: Floats, trust: Floats) -> Floats:
+    """Equation (2) for the direction from `low` to `high`, over the number of shared cascades."""
+    link, low, high = met[["link", "event_low", "event_high"]].to_numpy().T
+    up, down = (((1 + way * sign) / 2 * trust)[link] for way in (1, -1))
+    providers = np.bincount(high, up, data.n_events) + np.bincount(low, down, data.n_events)
+    others = (providers[low] - down).clip(0, 1) - (providers[high] - up).clip(0, 1)
+    passing = np.median(gaps.shared / (np.where(sign > 0, gaps.n_low, gaps.n_high) + 1))
+    explained = np.bincount(link, others) * np.log1p(passing * data.n_nodes)
+    return np.asarray((explained + (gaps.n_low - gaps.n_high) * np.log1p(-passing)) / gaps.shared)
 
 # %% ../../nbs/delay/intervals.ipynb #076b203e
 LINKS_A_NODE = 1.5  # With fewer, the lags could fit any gaps.
 
 
-def reporting_lags(gaps: pd.DataFrame, n_nodes: int) -> tuple[Floats, float]:
+def reporting_lags(data: Cascades, met: pd.DataFrame) -> tuple[Floats, float]:
     """Lags that make every gap about one usual delay, one way or the other, and the share of variance left."""
+    gaps, n_nodes = usual_gaps(data, met), data.n_nodes
     size, linked, gap = len(gaps), len(np.union1d(gaps.low, gaps.high)), gaps.gap.to_numpy()
     if size < LINKS_A_NODE * max(linked, FEWEST_SHARED):
         return np.zeros(n_nodes), np.inf
     ends = np.tile(np.arange(size), 2), np.r_[gaps.high, gaps.low]
     difference = sparse.csr_array((np.repeat([1.0, -1.0], size), ends), (size, n_nodes))
-    share = np.exp(np.maximum(gaps.of_low, gaps.of_high).to_numpy())
+    share = (gaps.shared / np.minimum(gaps.n_low, gaps.n_high)).to_numpy()
     trust = np.maximum(gaps.spread.to_numpy() / (gaps.spread.median() + 1e-300), 1) ** -2.0
     trust *= np.minimum(share / np.median(share), 1) ** 2
     sign, usual, weight = np.zeros(size), 0.0, trust
@@ -225,7 +223,7 @@ def reporting_lags(gaps: pd.DataFrame, n_nodes: int) -> tuple[Floats, float]:
         lag = lsqr(difference * weight[:, None], (gap - usual * sign) * weight, damp=0.1, atol=1e-4, btol=1e-4)[0]
         left = gap - difference @ lag
         usual = np.median(np.abs(left)) + 1e-300
-        sign = np.tanh(sharpness * left / usual + leaning(gaps, sign))
+        sign = np.tanh(sharpness * left / usual + leaning(data, met, gaps, sign, trust))
         weight = trust / np.hypot(1, sharpness / 5 * (left / usual - sign))
-    spread, before = (deviation(np.abs(each)) ** 2 for each in (left, gap))
+    spread, before = (np.median(np.abs(np.abs(each) - np.median(np.abs(each)))) ** 2 for each in (left, gap))
     return lag - lag.min(), float(spread * size / (size - linked) / (before + 1e-300))

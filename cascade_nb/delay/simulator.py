@@ -81,14 +81,18 @@ def responses_of(model: Any, levels: Offsets) -> Responses:
     weights = np.zeros((len(rows), len(nodes) + 1))
     for row, (channel, b) in enumerate(rows):
         np.cumsum(channel.weights[:, b].clip(0) * most[table[row]], out=weights[row, 1:])
-    summed = [np.r_[0, np.cumsum(channel.shapes[:, b] * np.diff(channel.knots))] for channel, b in rows]
+    summed = [
+        row
+        for each in model.channels
+        for row in np.cumsum(np.pad(each.shapes.T * np.diff(each.knots), [(0, 0), (1, 0)]), 1)
+    ]
     return Responses(
         hears=np.array([("start", "crowd", "own").index(channel.hears) for channel, _ in rows]),
         rank=np.array([channel.rank for channel, _ in rows]),
         group=np.array([model.channels.index(channel) for channel, _ in rows]),
         table=table,
-        knots=np.array([np.pad(channel.knots, (0, size - len(channel.knots)), "edge") for channel, _ in rows]),
-        summed=np.array([np.pad(each, (0, size - len(each)), "edge") for each in summed]),
+        knots=np.array([channel.knots.take(np.arange(size), mode="clip") for channel, _ in rows]),
+        summed=np.array([each.take(np.arange(size), mode="clip") for each in summed]),
         weights=weights,
         members=np.array([np.isin(nodes, each.members) | (not len(each.members)) for each in model.channels]),
         factors=factors,
@@ -164,7 +168,7 @@ def run_cascades(
         for e in range(sparks.offsets[c], sparks.offsets[c + 1]):
             heapq.heappush(queue, (sparks.time[e], ARRIVAL, sparks.node[e], 0.0, 0))
         heard[:] = 0
-        while queue[0][0] <= until and sizes[c - begin] < stage.limit[c]:
+        while queue[0][0] <= until and sizes[c - begin] < stage.limit[c] and not (stage.once and n == len(fired)):
             time, kind, node, pulse, stamp = heapq.heappop(queue)
             if kind >= 0:  # A response to a pulse proposes an arrival, and goes on to its next one.
                 own = hears[kind] == ITSELF

@@ -198,7 +198,7 @@ def table_data(result: Result, edges: pd.DataFrame, data: Cascades) -> dict[str,
 
 # %% ../../nbs/views/network_page.ipynb #c62dd0a3
 TABLE = """<h3>Edges</h3>
-<p class="aside">The source influences the target, and a higher score means more evidence.
+<p class="aside">The source influences the target, and a higher score means a surer edge.
 {% if "Strength" in table.columns %}Strength is {{ "the target's extra events for each of the source's, and is negative
   if the source inhibits" if data.repeats else "the total hazard that the source adds to the target" }}.{% endif %}
 {% if "Delay" in table.columns | join %}Delay is how long the target typically takes to answer.{% endif %}
