@@ -52,7 +52,7 @@ class Effort(NamedTuple):
     most: int  # and for a target that does not settle
 
 
-FULL = Effort(work=5e6, targets=50, trial=8, burn_in=6, least=6, most=20)
+FULL = Effort(work=5e6, targets=50, trial=8, burn_in=6, least=6, most=14)
 QUICK = Effort(work=5e5, targets=25, trial=4, burn_in=1, least=2, most=2)
 STEADY = 0.1  # in nats a target: a gain in a round that is not worth another
 GIVE_UP = 2  # refits in a row with a level f. After only one, a network with very few edges can still emerge.
