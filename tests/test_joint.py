@@ -318,6 +318,12 @@ def test_a_large_network_is_fitted_whole_only_once_a_sample_of_its_nodes_has_won
     assert chosen(data).method == method and any(whole) == (method == "joint")
 
 
+def test_the_choice_says_when_joint_found_nothing():
+    data = simulate(GRAPH, "threshold", 20, seed=0)
+    picked = choice.choose(data, candidates=choice.NO_PAIRS, seed=0, workers=ONE_THREAD)
+    assert picked == ("delay", "a rough fit of joint finds no edges")
+
+
 def test_a_sample_too_small_to_show_the_edges_is_enlarged(monkeypatch):
     data, methods = simulate(GRAPH, "threshold", 100, seed=0), []
     for samples in ((4,), (4, 100)):

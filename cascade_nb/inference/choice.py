@@ -101,7 +101,7 @@ def among(data: Cascades, nodes: Offsets) -> Cascades:
     return with_events(replace(data, nodes=data.nodes[nodes]), *events)
 
 # %% ../../nbs/inference/choice.ipynb #53269285
-SAMPLED_NODES = 250  # Their mean gain is within about a tenth of that of all nodes.
+SAMPLED_NODES = 100  # enough to tell a clear loss, which is all that a sample has to decide
 
 
 @dataclass
@@ -161,7 +161,7 @@ class Fold:
 
 # %% ../../nbs/inference/choice.ipynb #b1e3566f
 SAMPLES = (160, 640)  # cascades
-LARGE = 4 * SAMPLED_NODES  # With fewer nodes, a sample of them would save little.
+LARGE = 10 * SAMPLED_NODES  # With fewer nodes, a sample's noise would cost more than its speed gains.
 CONTESTS: list[tuple[str, Callable[[Fold], Floats]]] = [  # the rival, and the gain over it
     ("shared tastes with no edges", lambda fold: fold.by_joint - fold.by_tastes),
     ("delay", lambda fold: fold.by_joint - fold.by_delay),
@@ -192,4 +192,6 @@ def choose(data: Cascades, *, candidates: Codes | None, seed: int, workers: Work
             break
     if won:
         return Choice("joint", f"it predicts clearly better than {rival} ({lead})")
+    if not lead.gain:
+        return Choice("delay", "a rough fit of joint finds no edges")
     return Choice("delay", f"joint does not predict clearly better than {rival} ({lead})")
