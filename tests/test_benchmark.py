@@ -109,6 +109,17 @@ def test_finished_cases_outlast_a_failure_and_a_rerun_replaces_its_own_rows(tmp_
     assert list(resumed.case) == [*saved.case, "sparse"]
 
 
+def test_two_runs_of_different_cases_share_a_folder(tmp_path, monkeypatch):
+    def overtaken(bench):
+        benchmark(["memory"], tmp_path)
+        yield {"work": "slow"}
+
+    monkeypatch.setitem(cases.CASES, "memory", lambda bench: iter([{"work": "fast"}]))
+    monkeypatch.setitem(cases.CASES, "sparse", overtaken)
+    benchmark(["sparse"], tmp_path)
+    assert list(load_rows(tmp_path / "benchmark.csv", COLUMNS).work) == ["fast", "slow"]
+
+
 def test_a_command_is_measured_from_start_to_exit(tmp_path):
     bench = cases.Bench(tmp_path, n_jobs=1)
     assert "usage: cascade-nb" in bench.command("--help").output

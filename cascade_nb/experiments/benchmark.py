@@ -149,9 +149,10 @@ ENTRY_POINT = "from cascade_nb.views.cli import main; raise SystemExit(main())"
 
 
 def toy(method: str) -> tuple[Cascades, dict[str, Any]]:
-    """A problem of 30 nodes for a method, with its options. `auto` gets timestamps."""
+    """A problem of 30 nodes for a method, with the options for a rough fit. `auto` gets timestamps."""
     graph = nx.gnm_random_graph(30, 90, seed=0, directed=True)
-    return simulate(graph, Fading() if method in ("delay", "auto") else "linear", 30), told(method, graph, "linear")
+    options = told(method, graph, "linear") | ({"quick": True} if method in ("joint", "delay", "auto") else {})
+    return simulate(graph, Fading() if method in ("delay", "auto") else "linear", 30), options
 
 
 def toys(method: str, stream: bool = False) -> list[tuple[Cascades, dict[str, Any]]]:
@@ -379,8 +380,8 @@ def cluster_stream(bench: Bench) -> Iterator[Figures]:
 
 
 def cluster_joint(bench: Bench) -> Iterator[Figures]:
-    """500 full cascades on 1,000 nodes by `joint`."""
-    problem = full_problem(*((10, 60) if bench.quick else (1000, 500)))
+    """500 full cascades on 500 nodes by `joint`. Any node may be a provider, so each worker needs them all."""
+    problem = full_problem(*((10, 60) if bench.quick else (500, 500)))
     return on_cluster(bench, "joint", (problem.data.to_frame(), nx.to_pandas_edgelist(problem.graph)))
 
 # %% ../../nbs/experiments/benchmark.ipynb #1a99b4b4
@@ -695,11 +696,12 @@ COLUMNS = {
 }
 
 
-def with_case(figures: pd.DataFrame, case: str, bench: Bench) -> pd.DataFrame:
-    """The figures, with those of one case measured afresh."""
+def with_case(path: Path, case: str, bench: Bench) -> pd.DataFrame:
+    """The stored figures, with those of one case measured afresh."""
     rows = pd.DataFrame([{"case": case, **row} for row in CASES[case](bench)], columns=list(COLUMNS)).astype(COLUMNS)
     rows = rows.round({"seconds": 4, "cpu_seconds": 4, "peak_mib": 0, "accuracy": 2})
     rows = rows.round({"serial_seconds": 2, "shared_mib": 2, "task_mib": 2})
+    figures = load_rows(path, COLUMNS)  # only now, since a run of other cases may have added to it meanwhile
     merged = pd.concat([figures[figures.case != case], rows])
     position = {name: index for index, name in enumerate(CASES)}
     return merged.sort_values("case", key=lambda names: names.map(position), kind="stable", ignore_index=True)
@@ -748,7 +750,7 @@ def benchmark(
     for number, case in enumerate(cases, 1):
         print(f"Measuring {case} ({number} of {len(cases)})", file=sys.stderr, flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            figures = with_case(figures, case, replace(bench, folder=Path(folder)))
+            figures = with_case(path, case, replace(bench, folder=Path(folder)))
         save_rows(figures, path)
     return figures, notes
 

@@ -228,8 +228,9 @@ def cluster_job(job: Mapping[str, Any]) -> Figures:
     method: Callable[..., Any] = joint if options["method"] == "joint" else delay
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "memory_limit": 0}
     with Client(n_workers=size, threads_per_worker=1, processes=True, **local) as client:
-        method(toy, workers=Workers(1, progress=False))
-        client.run(partial(method, toy, workers=Workers(1, progress=False)))
+        warm_up = partial(method, toy, workers=Workers(1, progress=False), quick=True)
+        warm_up()
+        client.run(warm_up)
         with Metered(1, client, progress=False) as workers:
             result, figures = timed(lambda: method(data, workers=workers), 1)
         peak = max(map(resident_peak, client.run(os.getpid).values()))
