@@ -980,6 +980,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                      'cascade_nb/delay/search.py'),
                                          'cascade_nb.delay.search.inner_pairs': ( 'delay/search.html#inner_pairs',
                                                                                   'cascade_nb/delay/search.py'),
+                                         'cascade_nb.delay.search.islands': ('delay/search.html#islands', 'cascade_nb/delay/search.py'),
                                          'cascade_nb.delay.search.link_graph': ( 'delay/search.html#link_graph',
                                                                                  'cascade_nb/delay/search.py'),
                                          'cascade_nb.delay.search.link_price': ( 'delay/search.html#link_price',

@@ -2,10 +2,11 @@
 
 # %% auto #0
 __all__ = ['FOREVER', 'TRIAL_BINS', 'FEWEST_TRIALS', 'SMALLEST_CROWD', 'GROUP_SHAPES', 'LARGEST_CLIQUE', 'Group', 'BATCH',
-           'ACTIVITY_SHAPE', 'MOST_HASTE', 'RARELY', 'FIRST_ECHO', 'SPREADS', 'TREND_PULL', 'SHAPE_PRICE', 'REMNANT',
-           'with_bin', 'trial_channel', 'usual_channels', 'hears', 'with_groups', 'groups_in', 'with_weights', 'Design',
-           'add_rows', 'shared_totals', 'Population', 'refit_gamma', 'Events', 'share_out', 'slacken', 'next_level',
-           'fit_weights', 'Haste', 'Habits', 'fit_factors', 'refit_population', 'scale_gain', 'drop_mimics']
+           'TRACE', 'ACTIVITY_SHAPE', 'MOST_HASTE', 'RARELY', 'FIRST_ECHO', 'SPREADS', 'FASTEST', 'TREND_PULL',
+           'SHAPE_PRICE', 'REMNANT', 'with_bin', 'trial_channel', 'usual_channels', 'hears', 'with_groups', 'groups_in',
+           'with_weights', 'Design', 'add_rows', 'shared_totals', 'Population', 'refit_gamma', 'Events', 'share_out',
+           'slacken', 'next_level', 'fit_weights', 'Haste', 'Habits', 'fit_factors', 'refit_population', 'scale_gain',
+           'drop_mimics']
 
 # %% ../../nbs/delay/habits.ipynb #59fdd00f
 from dataclasses import replace
@@ -169,6 +170,7 @@ def refit_gamma(
 
 # %% ../../nbs/delay/habits.ipynb #3fd8ff7a
 BATCH = 128  # events, whose parts stay in the processor's nearest cache
+TRACE = 1e-100  # of hazard that every event has, so that a seed's shares are 0 and not 0 / 0
 
 
 class Events(NamedTuple):
@@ -191,7 +193,7 @@ def share_out(
     hazard, own, scaled = events.hazard[low:high], events.own[low:high], events.scaled[low:high]
     n, rest, total, inverse, ones = high - low, parts[-1], parts[-2], parts[-3], parts[-4]
     for e in range(n):
-        rest[e], total[e] = max(hazard[e] - own[e], 0.0), 1e-100
+        rest[e], total[e] = max(hazard[e] - own[e], 0.0), TRACE
     for b in heard:
         value, factor, part, u = (
             events.values[b, low:],
@@ -203,14 +205,14 @@ def share_out(
             part[e] = value[e] * u * factor[e]
             total[e] += part[e]
     for e in range(n):
-        inverse[e], total[e] = 1 / (rest[e] + total[e]), 1e-100
+        inverse[e], total[e] = 1 / (rest[e] + total[e]), TRACE
     for b in heard:
         part, give, least = parts[b], slack[b] / weight[b], shape[b] * slack[b] / weight[b]
         for e in range(n):
             part[e] *= max(1 - part[e] * inverse[e] * give, least)
             total[e] += part[e]
         for e in range(n * sending * (b < n_scaled)):
-            scaled[e] = total[e]
+            scaled[e] = total[e] if total[e] > TRACE else 0.0
     for e in range(n):
         inverse[e] = 1 / (rest[e] + total[e])
     for b in heard:
@@ -333,14 +335,14 @@ class Habits:
         if population is None:
             total = np.r_[self.at_risk.sum(axis=(0, 1), dtype=float), self.own_exposure.sum(axis=0)]
             total += self.values.sum(axis=0, dtype=float) * (data.discrete and not data.repeats)
-            mean = share * (self.caused.sum() + 1) / len(total) / np.where(total > 0, total, np.inf)
+            mean = share * (self.caused.sum() + 1) / len(total) / np.where(total > TRACE, total, np.inf)
             if (
                 data.repeats
             ):  # Slow shapes of any channel can mimic a steady rate, so that rate begins with most events.
                 steady = design.channels[0].shapes.shape[1]
                 mean *= FIRST_ECHO
                 mean[:steady] = share * (self.caused.sum() + 1) / (total[:steady].sum() or 1)
-            mean = np.maximum(mean, 1e-12 / (total.max() or 1))
+            mean = np.maximum(mean, 1e-12 / (total.max() if total.max() > TRACE else 1))
             population = Population(mean, np.full(len(mean), 2.0), np.ones(n_levels), np.full(len(design.scales), 5.0))
         self.restart(population)
 
@@ -357,7 +359,7 @@ class Habits:
             np.einsum("eb,b->e", self.values[:, part], population.mean[part])
             for part in (slice(self.n_scaled), slice(self.n_scaled, None))
         )
-        self.scaled, self.hazard = self.factor * scaled, self.factor * scaled + own + 1e-100
+        self.scaled, self.hazard = self.factor * scaled, self.factor * scaled + own + TRACE
 
     def _at_risk(self, data: Cascades, events: Offsets, cell: Offsets) -> Floats:
         """By target, kind of cell and shape: all exposure, less what follows the target's own event in a cascade."""
@@ -453,6 +455,7 @@ def fit_factors(habits: Habits, hazard: Floats, spent: Floats) -> None:
 
 # %% ../../nbs/delay/habits.ipynb #d7aa382f
 SPREADS = (0.05, 200.0)  # gamma shapes, from a node that is almost always absent to nodes that differ by 7%
+FASTEST = 1e30  # A rate with events and no exposure would grow without end.
 TREND_PULL = 5.0  # imaginary events, which keep a level's mean near 1
 
 
@@ -474,7 +477,7 @@ def refit_population(habits: Habits) -> None:
         )
         foreseen = (trust * expected).sum(axis=0) * overall + TREND_PULL * factor_mean[at]
         factor_mean[at] *= np.sqrt(((trust * count).sum(axis=0) + TREND_PULL) / foreseen)
-    hasty = habits.haste(mean, mean * level).clip(1e-6 * mean * level + 1e-250)
+    hasty = habits.haste(mean, mean * level).clip(1e-6 * mean * level + 1e-250, FASTEST)
     habits.weights *= hasty / (mean * level)
     habits.population = Population(hasty, shape.clip(*SPREADS), factor_mean, factor_shape.clip(*SPREADS))
 

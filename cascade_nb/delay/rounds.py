@@ -112,7 +112,8 @@ def first_influence(knots: Floats, crowd: Floats | None = None) -> Influence:
     mass = np.full(len(knots) - 1, 1 / (len(knots) - 1))
     if crowd is not None and crowd.sum() > 0:
         mass = (mass + crowd / crowd.sum()) / 2
-    return influence_of(knots, mass, odds=np.ones(1), strength=USUAL_STRENGTH, indirect=0.03)
+    first = influence_of(knots, mass, odds=np.ones(1), strength=USUAL_STRENGTH, indirect=0.03)
+    return first._replace(shape=np.ones_like(first.shape))
 
 # %% ../../nbs/delay/rounds.ipynb #bc4a0add
 KERNEL_PULL = 2.0  # imaginary transmissions in each bin, at the rate of its neighbours
@@ -383,15 +384,14 @@ def relist(fit: Fit, breadth: float = 1.0) -> None:
 # %% ../../nbs/delay/rounds.ipynb #765980ce
 def refit_strengths(fit: Fit) -> tuple[float, Floats]:
     """The factor on the mean strength, and the exposure by bin of the edges that are not listed."""
-    rate, chance = SLAB_SHAPE / fit.influence.strength[SHARED], expit(fit.log_odds)
+    shape, mean, chance = fit.influence.shape[SHARED], fit.influence.strength[SHARED], expit(fit.log_odds)
     live, stride = np.flatnonzero(chance > 1e-6), 1 + fit.data.n_nodes // 10_000
     own, exposure = (fit.found[name][live].astype(float) for name in ("strength", "exposure"))
     unseen, by_bin = fit.prior.unseen[::stride] * stride, fit.trains.full_exposure[::stride]
     exposed = by_bin @ fit.influence.mass[SHARED]
-    count = np.r_[(own * (rate + exposure) - SLAB_SHAPE).clip(0), 0 * exposed]
-    expected = fit.influence.strength[SHARED] * np.r_[exposure, exposed]
-    level = refit_gamma(count, 0 * count, expected, SLAB_SHAPE, np.r_[chance[live], unseen])[0]
-    return float(level), (unseen * SLAB_SHAPE / (rate + exposed)) @ by_bin
+    count = np.r_[(own * (shape / mean + exposure) - shape).clip(0), 0 * exposed]
+    level = refit_gamma(count, 0 * count, mean * np.r_[exposure, exposed], shape, np.r_[chance[live], unseen])[0]
+    return float(level), (unseen * shape / (shape / mean + exposed)) @ by_bin
 
 # %% ../../nbs/delay/rounds.ipynb #96d50ee2
 FULL_FROM = 3  # the round from which pairs may have kernels of their own, or be indirect links

@@ -5,10 +5,10 @@ __all__ = ['Told', 'SLOWER', 'SOURCE_PRICE', 'ON_TRIAL', 'FOR_GOOD', 'MOST_TIMES
            'FEWEST_LINKS', 'MOST_CORES', 'DENSE', 'CROWDED', 'WIDESPREAD', 'GROWTHS', 'TRAINING', 'SLIGHT',
            'LINKED_SHARE', 'SPLIT_STEPS', 'LEAN', 'APART', 'OVERHEAD', 'SEARCHES', 'PATIENCE', 'followers_rows',
            'one_step', 'Placed', 'naming_price', 'link_price', 'total_score', 'seeding', 'recruits', 'pruned',
-           'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'cores', 'communities', 'close_communities',
-           'everyone', 'first_source', 'Plain', 'with_first_links', 'grown', 'snapshot', 'relax', 'inner_pairs',
-           'clique_discount', 'try_source', 'revise', 'try_split', 'drop_downstream', 'trial_cost', 'add_sources',
-           'search']
+           'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'islands', 'cores', 'communities',
+           'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'grown', 'snapshot', 'relax',
+           'inner_pairs', 'clique_discount', 'try_source', 'revise', 'try_split', 'drop_downstream', 'trial_cost',
+           'add_sources', 'search']
 
 # %% ../../nbs/delay/search.ipynb #04fead73
 from collections import Counter
@@ -220,6 +220,13 @@ def inner_firmness(fit: Fit, members: Offsets) -> float:
     """The summed firmness of the links among these targets."""
     return float(link_graph(fit, fit.pairs_into(members))[0][members][:, members].sum())
 
+# %% ../../nbs/delay/search.ipynb #cadc6890
+def islands(fit: Fit) -> list[Offsets]:
+    """The small sets of targets that have firm links to each other and to nobody else."""
+    island = csgraph.connected_components(all_links(fit) > 1)[1]
+    sizes = np.bincount(island)
+    return [np.flatnonzero(island == k) for k in np.flatnonzero((sizes > FEWEST_FOLLOWERS) & (sizes <= LARGEST_CLIQUE))]
+
 # %% ../../nbs/delay/search.ipynb #f0b574d7
 MOST_CORES = 300
 DENSE = 0.7  # A node joins a core if it is linked to this share of the members.
@@ -269,12 +276,8 @@ def communities(firmness: Any, resolution: float = 1.0) -> list[Offsets]:
 
 
 def close_communities(fit: Fit) -> list[Offsets]:
-    """The communities that are dense with links, and once some source is known, the small islands of firm links."""
-    links, small = all_links(fit), LARGEST_CLIQUE * any(not placed.told for placed in fit.sources)
-    island = csgraph.connected_components(links > 1)[1]
-    sizes = np.bincount(island)
-    islands = [np.flatnonzero(island == k) for k in np.flatnonzero((sizes > FEWEST_FOLLOWERS) & (sizes <= small))]
-    return [group for group in communities(links) if clique_discount(fit, group)] + islands
+    """The communities that are dense with links."""
+    return [group for group in communities(all_links(fit)) if clique_discount(fit, group)]
 
 # %% ../../nbs/delay/search.ipynb #51ded956
 CROWDED = 0.3  # of a stream's events
@@ -543,7 +546,7 @@ def trial_cost(fit: Fit, targets: Offsets) -> int:
 
 # %% ../../nbs/delay/search.ipynb #1d7cbfdb
 SEARCHES = 4
-PATIENCE = {cores: 4, close_communities: 2, everyone: 1}  # failures in a row, after which the rest is left untried
+PATIENCE = {islands: 2, cores: 4, close_communities: 2, everyone: 1}  # failures in a row that end a kind of proposal
 
 
 def add_sources(fit: Fit, plain: Plain, work: int, tried: set[Group]) -> int:

@@ -2,11 +2,11 @@
 
 # %% auto #0
 __all__ = ['LAGS', 'AGES', 'LAG_ENDS', 'LINK_FIELDS', 'Layout', 'HUGE', 'PULSE_CHANCE', 'SHORTEST_BLOCK', 'MOST_PULSES', 'QUIET',
-           'STRONGEST', 'DELAY_SHAPES', 'OWN_DELAY', 'ALIKE', 'FILL', 'response', 'Source', 'Heard', 'Posterior',
-           'lay_cells', 'Responses', 'shed_excess', 'multiply_event', 'credit_event', 'weigh_silence', 'normalise',
-           'count_gone', 'weigh_pulses', 'posterior_of', 'cells_of', 'odds_up_to', 'silence_by_stretch', 'by_stretch',
-           'Hearing', 'refit_pulse_odds', 'drawn_pulses', 'dictionary', 'lag_moments', 'matched', 'refit_links',
-           'watched_lags', 'regridded', 'grid_for', 'stretches']
+           'STRONGEST', 'DELAY_SHAPES', 'OWN_DELAY', 'SHARED_DELAYS', 'ALIKE', 'FILL', 'response', 'Source', 'Heard',
+           'Posterior', 'lay_cells', 'Responses', 'shed_excess', 'multiply_event', 'credit_event', 'weigh_silence',
+           'normalise', 'count_gone', 'weigh_pulses', 'posterior_of', 'cells_of', 'odds_up_to', 'silence_by_stretch',
+           'by_stretch', 'Hearing', 'refit_pulse_odds', 'drawn_pulses', 'dictionary', 'lag_moments', 'matched',
+           'refit_links', 'watched_lags', 'regridded', 'grid_for', 'stretches']
 
 # %% ../../nbs/delay/sources.ipynb #6fee346b
 from dataclasses import dataclass, replace
@@ -485,6 +485,7 @@ def matched(delay: Floats, shape: Floats, count: Floats, foreseen: Floats) -> tu
 
 # %% ../../nbs/delay/sources.ipynb #cb15a47f
 OWN_DELAY = 3.0  # nats by which a link's own delay must beat the one that the source's links share
+SHARED_DELAYS = 10.0  # transmissions, with which a link's mean delay is half its own in any case
 ALIKE = 3.0  # imaginary transmissions at the mean strength of the source's links
 
 
@@ -499,7 +500,8 @@ def refit_links(source: Source, count: Floats, exposure: Floats) -> Source:
     masses = [response(*each) * exposure + 1e-9 for each in (own, shared)]
     gain = np.subtract(*(np.sum(count * np.log(mass / mass.sum(axis=1, keepdims=True)), axis=1) for mass in masses))
     weight = expit(gain - OWN_DELAY)
-    delay, shape = (mine**weight * theirs ** (1 - weight) for mine, theirs in zip(own, shared, strict=True))
+    shape, weight = own[1] ** weight * shared[1] ** (1 - weight), np.maximum(weight, total / (total + SHARED_DELAYS))
+    delay = own[0] ** weight * shared[0] ** (1 - weight)
     endured = weight * masses[0].sum(axis=1) + (1 - weight) * masses[1].sum(axis=1) + 1e-3
     strength = (total + ALIKE) / (endured + ALIKE * endured.sum() / (total.sum() + 1e-3))
     return replace(source, strength=strength.clip(1e-6, STRONGEST), delay=delay, shape=shape)
