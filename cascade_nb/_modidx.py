@@ -649,6 +649,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'cascade_nb.delay.fit.fit_whole': ('delay/fit.html#fit_whole', 'cascade_nb/delay/fit.py'),
                                       'cascade_nb.delay.fit.forecasting_habits': ( 'delay/fit.html#forecasting_habits',
                                                                                    'cascade_nb/delay/fit.py'),
+                                      'cascade_nb.delay.fit.last_rounds': ('delay/fit.html#last_rounds', 'cascade_nb/delay/fit.py'),
                                       'cascade_nb.delay.fit.longest_delay': ('delay/fit.html#longest_delay', 'cascade_nb/delay/fit.py'),
                                       'cascade_nb.delay.fit.runs_of': ('delay/fit.html#runs_of', 'cascade_nb/delay/fit.py'),
                                       'cascade_nb.delay.fit.suspects': ('delay/fit.html#suspects', 'cascade_nb/delay/fit.py')},
