@@ -493,10 +493,10 @@ APART = 0.2  # A half loses the followers for which it ends with less than this 
 
 
 def try_split(fit: Fit, place: int) -> None:
-    """Try two sources in place of one that leaves links among its followers."""
+    """Try two sources in place of one that leaves hints of edges among its followers."""
     placed = fit.sources[place]
     source, targets, pairs = placed.source, placed.targets, inner_pairs(fit, placed.targets)
-    if placed.told or len(targets) <= FEWEST_FOLLOWERS or np.sum(fit.found["linked"][pairs] > LINKED) < FEWEST_LINKS:
+    if placed.told or len(targets) <= FEWEST_FOLLOWERS or np.sum(fit.found["evidence"][pairs] > HINT) < FEWEST_LINKS:
         return
     left, evidence = np.zeros((len(targets),) * 2), fit.found["evidence"][pairs]
     ends = tuple(np.searchsorted(fit.targets[targets], end[pairs]) for end in (fit.pairs.source, fit.target))
