@@ -340,7 +340,7 @@ SURE, BY_STRENGTH = 10.0, 2.0  # nats against an artefact, and more for each usu
 
 def with_doubt(log_odds: Floats, strength: Floats, usual: float) -> Floats:
     """Equation (2)."""
-    return np.asarray(-np.logaddexp(-log_odds, -SURE - BY_STRENGTH * np.abs(strength) / usual))
+    return np.asarray(-np.logaddexp(-log_odds, -SURE - BY_STRENGTH * strength.clip(0) / usual))
 
 
 def as_result(data: Cascades, timing: Timing, outcome: Outcome, n_edges: int | None, keep: int, seed: int) -> Result:
