@@ -16,4 +16,4 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", cn.CascadeWarning)
     for name in sys.argv[1:]:
         data, options = (spike_trains(5, 2000)[0], {}) if name == "stream" else toy(name)
-        cn.infer(data, quick=True, n_jobs=1, progress=False, **options)
+        cn.infer(data, n_jobs=1, progress=False, **options | {"quick": True})
