@@ -354,11 +354,11 @@ def as_result(data: Cascades, timing: Timing, outcome: Outcome, n_edges: int | N
     if data.repeats and outcome.influence.knots[0] < 0:
         score = np.maximum(score, turned_round(found, data.n_nodes))
     columns, tables = edge_columns(outcome, timing, inhibits), fit_tables(data, outcome, model)
-    score = with_doubt(score, columns["strength"], outcome.influence.strength[SHARED])
+    plain, score = score, with_doubt(score, columns["strength"], outcome.influence.strength[SHARED])
     chance = expit(score)
     if outcome.link is not None or data.repeats:
         columns["link"] = chance if outcome.link is None else np.maximum(outcome.link, chance)
-    evidence = np.where(inhibits, found.trough[:, :1].sum(axis=1), found.found["evidence"])
+    evidence = np.where(inhibits, found.trough[:, :1].sum(axis=1), found.found["evidence"]) + (score - plain)
     kept, possible = (
         best_for_each_target(found.source, found.target, score, keep, seed),
         data.n_nodes * (data.n_nodes - 1),

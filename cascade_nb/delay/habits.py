@@ -21,6 +21,7 @@ from ..core.cascades import Cascades, Codes, Floats, Offsets, Singles
 from ..core.pairs import totals
 from ..core.workers import kernel
 from cascade_nb.delay.background import (
+    CHANNEL_SHAPES,
     Cells,
     Channel,
     Scale,
@@ -64,7 +65,8 @@ def usual_channels(data: Cascades, ties: bool) -> tuple[Channel, ...]:
     knots = delay_knots(data, data.window.max() if data.repeats else data.time.max(), ties=False)
     shapes, unset = hats(len(knots) - 1), np.zeros((0, 0), np.float32)
     # No cascade has had an event beyond the last knot, which that stretch may show for itself.
-    beyond = np.r_[shapes, shapes[-1:]] if data.repeats else with_bin(hats(len(shapes), HABIT_SHAPES), first=False)
+    habit = hats(len(shapes), int(np.clip(data.n_nodes, CHANNEL_SHAPES, HABIT_SHAPES)))
+    beyond = np.r_[shapes, shapes[-1:]] if data.repeats else with_bin(habit, first=False)
     lasting = Channel("start", np.r_[knots, FOREVER * max(knots[-1], data.window.max())], beyond, unset, factors=0)
     start = trial_channel(data, lasting) if data.repeats else lasting
     fading = Channel("crowd", knots, shapes, unset, factors=0)

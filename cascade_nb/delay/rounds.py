@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = ['SPARING', 'IMAGINED', 'SHARED_PART', 'SIBLINGS', 'INDIRECT_SHAPE', 'USUAL_STRENGTH', 'USUAL_EDGES', 'KERNEL_PULL',
            'FIRST_INDIRECT', 'PLAINER', 'EXTINCT', 'STRAY', 'PIECE', 'RECHECK', 'HEAD_START', 'FAINT_PARENT',
-           'FEWEST_PAIRS', 'PAIRS', 'WALK', 'RESTING', 'SLAB_SHAPES', 'FULL_FROM', 'CLEAR_BIN', 'FADING', 'SCREENINGS',
-           'TOLERANCE', 'time_spent', 'FlatPrior', 'influence_of', 'first_influence', 'refit_kernel', 'refit_odds',
-           'Unrecorded', 'Problem', 'Fit', 'follow_ties', 'wanted_pairs', 'relist', 'refit_strengths', 'refit_shared',
-           'settle', 'evidence_of']
+           'FEWEST_PAIRS', 'PAIRS', 'WALK', 'RESTING', 'SLAB_SHAPES', 'EDGES_A_SHAPE', 'FULL_FROM', 'CLEAR_BIN',
+           'FADING', 'SCREENINGS', 'TOLERANCE', 'time_spent', 'FlatPrior', 'influence_of', 'first_influence',
+           'refit_kernel', 'refit_odds', 'Unrecorded', 'Problem', 'Fit', 'follow_ties', 'wanted_pairs', 'relist',
+           'refit_strengths', 'refit_shared', 'settle', 'evidence_of']
 
 # %% ../../nbs/delay/rounds.ipynb #ba97a97b
 from dataclasses import dataclass
@@ -384,6 +384,7 @@ def relist(fit: Fit, breadth: float = 1.0) -> None:
 
 # %% ../../nbs/delay/rounds.ipynb #765980ce
 SLAB_SHAPES = (4.0, 20.0)  # from strengths that differ by about a half to about a fifth
+EDGES_A_SHAPE = 10  # A few edges look alike by chance, so the shape stays below their number over this.
 
 
 def refit_strengths(fit: Fit) -> tuple[float, float, Floats]:
@@ -397,7 +398,8 @@ def refit_strengths(fit: Fit) -> tuple[float, float, Floats]:
     exposed = by_bin @ fit.influence.mass[SHARED]
     tallies = np.r_[count, 0 * exposed], np.r_[variance, 0 * exposed], mean * np.r_[exposure, exposed]
     level, wanted = refit_gamma(*tallies, shape, np.r_[chance[live], unseen])
-    return float(level), float(wanted.clip(*SLAB_SHAPES)), (unseen * shape / (shape / mean + exposed)) @ by_bin
+    wanted = np.clip(min(wanted, chance.sum() / EDGES_A_SHAPE), *SLAB_SHAPES)
+    return float(level), float(wanted), (unseen * shape / (shape / mean + exposed)) @ by_bin
 
 # %% ../../nbs/delay/rounds.ipynb #96d50ee2
 FULL_FROM = 3  # the round from which pairs may have kernels of their own, or be indirect links
