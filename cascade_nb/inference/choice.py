@@ -175,7 +175,7 @@ HEATS: list[tuple[str, Callable[[Fold], Floats]]] = [  # These come first on a l
 def last_contest(splits: list[Fold], seed: int) -> tuple[str, Lead]:
     """The rival and the lead in the first contest that `joint` does not win clearly, or else in the last."""
     for rival, gain in HEATS * (splits[0].train.n_nodes > LARGE) + CONTESTS:
-        if (lead := lead_in(map(gain, splits), seed)).p > CLEAR:
+        if (lead := lead_in(map(gain, splits), seed)).p >= CLEAR:
             return rival, lead
     return rival, lead
 
@@ -187,7 +187,7 @@ def choose(data: Cascades, *, candidates: Codes | None, seed: int, workers: Work
     for size in SAMPLES:
         splits = [Fold(train, test, candidates, seed, workers) for train, test in folds(data, size, seed)]
         rival, lead = last_contest(splits, seed)
-        won, lost = lead.p <= CLEAR, rival == "delay" and lead.p > 1 - CLEAR
+        won, lost = lead.p < CLEAR, rival == "delay" and lead.p > 1 - CLEAR
         if size >= count or lost or (won and not splits[0].fading.edges().empty):
             break
     if won:
