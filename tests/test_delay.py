@@ -159,6 +159,31 @@ def test_tastes_of_small_groups_seldom_leave_false_edges():
     assert np.mean(false) <= 2  # of the 96 pairs that share a taste
 
 
+def circles(rng, size, edges):
+    """Cascades that each draw on one circle of 600 nodes, and that then spread along these edges."""
+    times = np.full((60_000 // size // 2, 600), np.inf)
+    members = size * rng.integers(600 // size, size=(len(times), 1)) + np.arange(size)
+    ages = np.where(rng.random(members.shape) < 0.4, rng.exponential(3, members.shape), np.inf)
+    np.put_along_axis(times, members, ages, axis=1)
+    for source, target in edges:
+        passed = np.where(rng.random(len(times)) < 0.4, times[:, source] + rng.exponential(1, len(times)), np.inf)
+        times[:, target] = np.minimum(times[:, target], passed)
+    return events_of(times + rng.uniform(0, 1000, (len(times), 1)))
+
+
+@pytest.mark.parametrize(("size", "n_edges"), [(6, 0), (30, 300)])
+def test_large_data_tells_circles_of_taste_from_edges(monkeypatch, size, n_edges):
+    monkeypatch.setattr(fit, "BUDGET", fit.Budget(nodes=1))
+    monkeypatch.setattr(fit, "RUN", 5000)
+    graph = nx.gnm_random_graph(600, n_edges, seed=size, directed=True)
+    result = delay(data := circles(np.random.default_rng(size), size, graph.edges))
+    assert len(set(result.graph().edges) ^ set(graph.edges)) <= 60  # of 3,000 pairs or more that share a circle
+    assert abs(result.groups.group.nunique() - 600 / size) <= 2
+    assert result.model.simulate(data, 0).n_events == pytest.approx(data.n_events, rel=0.25)
+    rival = delay(data, candidates=NO_EDGES)
+    assert abs(rival.groups.group.nunique() - 600 / size) <= 2  # so that the held-out check is fair
+
+
 @pytest.mark.parametrize("edges", [["ab", "bc"], ["ab", "ac"], ["ab", "bc", "cd"]], ids="-".join)
 def test_the_crowd_does_not_take_the_edges_of_a_tiny_network(edges):
     graph = nx.DiGraph(edges)

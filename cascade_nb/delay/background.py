@@ -94,9 +94,20 @@ class Channel:
     knots: Floats  # of the delay
     shapes: Floats  # by bin and shape: a response is a weighted sum of shapes
     weights: Singles  # by node and shape
-    rank: int = 0  # 1 if only the latest event counts, 2 for the one before it, and so on; 0 if all do
+    rank: int = (
+        0  # 1 if only the latest event counts, 2 for the one before it, and so on; -1 for the first; 0 if all do
+    )
     members: Codes = field(default_factory=lambda: np.zeros(0, np.int32))  # of the crowd; empty for everyone
     factors: int = -1  # which of the model's tables of factors multiplies it; -1 for none
+    circle: Codes = field(default_factory=lambda: np.zeros(0, np.int32))  # by node, if they share their own events
+
+    def owner(self, node: Any) -> Any:
+        """The circle of each of these nodes. Without circles, each node is one by itself."""
+        return self.circle[node] if len(self.circle) else node
+
+    def run(self, data: Cascades, node: Any, cascade: Codes) -> Offsets:
+        """The key of the run that each of these nodes hears in each of these cascades."""
+        return np.asarray(cascade + self.owner(node) * np.int64(data.n_cascades * (self.hears == "own")), np.int64)
 
 # %% ../../nbs/delay/background.ipynb #d42bc8fc
 class Pulses(NamedTuple):
@@ -108,18 +119,22 @@ class Pulses(NamedTuple):
 
 
 def pulses_of(data: Cascades, channel: Channel, events: Any = None, nodes: Any = None) -> Pulses:
-    """The pulses of a channel. Those of an own channel are for these `nodes`, whose `events` are sorted by node."""
-    every, begun = np.arange(data.n_cascades), np.minimum(entry_of(data), 0)
-    if channel.hears == "start":
-        return Pulses(every, np.arange(data.n_cascades + 1), begun)
+    """The pulses of a channel. An own channel's are for whole circles of `nodes`, whose `events` are sorted by node."""
     if channel.hears == "own":
-        keys, time = data.node[events].astype(np.int64) * data.n_cascades + data.cascade[events], data.time[events]
-        if channel.rank:  # Until its first event, a node counts the time since the start.
-            runs = (np.asarray(nodes, np.int64)[:, None] * data.n_cascades + every).ravel()
-            at = np.searchsorted(keys, runs)
+        if len(channel.circle):
+            events = events[np.lexsort((events, channel.circle[data.node[events]]))]
+        keys, time = channel.run(data, data.node[events], data.cascade[events]), data.time[events]
+        if channel.rank > 0:  # Until its first event, a node counts the time since the start.
+            runs = (np.asarray(nodes, np.int64)[:, None] * data.n_cascades + np.arange(data.n_cascades)).ravel()
+            at, begun = np.searchsorted(keys, runs), np.minimum(entry_of(data), 0)
             keys, time = np.insert(keys, at, runs), np.insert(time, at, np.tile(begun, len(nodes)))
         first = np.flatnonzero(np.diff(keys, prepend=-1))
+        if channel.rank < 0:
+            return Pulses(keys[first], np.arange(len(first) + 1), time[first])
         return Pulses(keys[first], np.r_[first, len(keys)], time)
+    every = np.arange(data.n_cascades)
+    if channel.hears == "start":
+        return Pulses(every, np.arange(data.n_cascades + 1), np.minimum(entry_of(data), 0))
     if not len(channel.members):
         return Pulses(every, data.offsets, data.time)
     heard = np.isin(data.node, channel.members)
@@ -210,7 +225,7 @@ def listen(
     run, moment = read_only(run.astype(np.int64, copy=False), moment.astype(float, copy=False))
     pulses = Pulses._make(read_only(*pulses))
     order = np.sort(packed_pairs(run if turn is None else turn, np.arange(len(run)))) & (2**32 - 1)  # a quick `argsort`
-    return np.asarray(respond(pulses, run, moment, order, channel.rank, channel.knots, table, integrate))
+    return np.asarray(respond(pulses, run, moment, order, max(channel.rank, 0), channel.knots, table, integrate))
 
 # %% ../../nbs/delay/background.ipynb #c76d3c71
 def between(channel: Channel, pulses: Pulses, run: Offsets | Codes, begin: Floats, end: Floats) -> Floats:
@@ -229,7 +244,7 @@ def cell_totals(data: Cascades, channel: Channel, cells: Cells, chosen: slice = 
 
 # %% ../../nbs/delay/background.ipynb #27b02b2a
 def own_totals(data: Cascades, channel: Channel, events: Offsets, nodes: Offsets) -> tuple[Offsets, Offsets, Floats]:
-    """The node and cascade of each run of own events, and each shape integrated over the time watched."""
+    """The owner and cascade of each run of own events, and each shape integrated over the time watched."""
     pulses = pulses_of(data, channel, events, nodes)
     node, cascade = np.divmod(pulses.keys, data.n_cascades)
     return node, cascade, between(channel, pulses, pulses.keys, entry_of(data)[cascade], data.window[cascade])
@@ -237,9 +252,7 @@ def own_totals(data: Cascades, channel: Channel, events: Offsets, nodes: Offsets
 # %% ../../nbs/delay/background.ipynb #c9a57bad
 def at_events(data: Cascades, channel: Channel, events: Offsets) -> Floats:
     """Each shape of a channel at these events, which are sorted by node. An event does not hear itself."""
-    run = data.cascade[events].astype(np.int64)
-    if channel.hears == "own":
-        run += data.node[events].astype(np.int64) * data.n_cascades
+    run = channel.run(data, data.node[events], data.cascade[events])
     nodes = np.unique(data.node[events]) if channel.hears == "own" else None
     turn = events if channel.hears == "crowd" else None
     value = listen(channel, pulses_of(data, channel, events, nodes), run, data.time[events], turn=turn)
@@ -251,10 +264,10 @@ def at_events(data: Cascades, channel: Channel, events: Offsets) -> Floats:
     return value
 
 # %% ../../nbs/delay/background.ipynb #fbe8e5c2
-def spared(data: Cascades, channel: Channel, cells: Cells, events: Offsets, cell: Offsets) -> Floats:
-    """Each shape, integrated from where the node of each event stops being at risk to the end of the event's cell."""
-    stop = np.maximum(data.time[events] - data.discrete, cells.begin[cell])
-    return between(channel, pulses_of(data, channel), data.cascade[events], stop, cells.end[cell])
+def spared(data: Cascades, channel: Channel, events: Offsets, begin: Floats, end: Floats) -> Floats:
+    """Each shape, integrated over the part from `begin` to `end` in which each event's node is no longer at risk."""
+    run, stop = channel.run(data, data.node[events], data.cascade[events]), data.time[events] - data.discrete
+    return between(channel, pulses_of(data, channel, events), run, np.maximum(stop, begin), end)
 
 # %% ../../nbs/delay/background.ipynb #839eb95b
 CHANNEL_SHAPES = 10  # of one channel

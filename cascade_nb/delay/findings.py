@@ -53,10 +53,8 @@ def explained_events(fit: Fit) -> Floats:
     """How many events each of CAUSES explains."""
     events = dict.fromkeys(CAUSES, 0.0)
     for channel, count in zip(fit.habits.design.channels, fit.habits.shares(fit.hazard), strict=True):
-        own = "habit" if channel.rank else "own past"
-        events[
-            {"start": "habit", "own": own}.get(channel.hears, "hidden sources" if len(channel.members) else "crowd")
-        ] += count
+        cause = {"start": "habit", "crowd": "crowd", "own": "habit" if channel.rank else "own past"}[channel.hears]
+        events["hidden sources" if len(channel.members) or len(channel.circle) else cause] += count
     for placed in fit.sources:
         events["stimuli" if placed.told else "hidden sources"] += np.sum(placed.message / fit.hazard[placed.rows])
     events["indirect links"] = np.sum(fit.unrecorded.message / fit.hazard)
@@ -234,12 +232,13 @@ def link_table(data: Cascades, timing: Timing, sources: list[Source], name: str,
     return pd.DataFrame(columns).iloc[order].reset_index(drop=True)
 
 # %% ../../nbs/delay/findings.ipynb #00aebf45
-def crowd_table(data: Cascades, timing: Timing, crowd: Channel, label: int) -> pd.DataFrame:
-    """Like `link_table`, for a group's crowd: each member's response to an event of any other."""
-    mass = crowd.weights[crowd.members] @ (crowd.shapes.T * np.diff(crowd.knots)) + 1e-300
-    middles = (crowd.knots[:-1] + crowd.knots[1:]) / 2
-    columns = {"strength": mass.sum(axis=1), "delay": in_user_time(timing, mass @ middles / mass.sum(axis=1))}
-    return pd.DataFrame({"node": data.nodes[crowd.members], "group": label, **columns})
+def crowd_table(data: Cascades, timing: Timing, crowds: list[Channel], members: Any, label: Any) -> pd.DataFrame:
+    """Like `link_table`, for the crowds of groups: each member's response to the group's events."""
+    knots = crowds[0].knots
+    mass = sum(crowd.weights[members] @ (crowd.shapes.T * np.diff(knots)) for crowd in crowds) + np.array(1e-300)
+    delay = mass @ (knots[:-1] + knots[1:]) / 2 / mass.sum(axis=1)
+    columns = {"strength": mass.sum(axis=1), "delay": in_user_time(timing, delay)}
+    return pd.DataFrame({"node": data.nodes[members], "group": label, **columns})
 
 
 def group_table(data: Cascades, model: HazardModel) -> pd.DataFrame:
@@ -247,7 +246,14 @@ def group_table(data: Cascades, model: HazardModel) -> pd.DataFrame:
     hidden = sorted(model.hidden, key=lambda source: -source.rates.sum() * source.cell)
     known = {(), *(tuple(np.unique(source.follower)) for source in hidden)}
     tastes = [channel for channel in model.channels if tuple(channel.members) not in known]
-    tables = [crowd_table(data, model.timing, each, label) for label, each in enumerate(tastes, len(hidden) + 1)]
+    tables = [
+        crowd_table(data, model.timing, [each], each.members, len(hidden) + n) for n, each in enumerate(tastes, 1)
+    ]
+    if crowds := [channel for channel in model.channels if len(channel.circle)]:
+        size = np.bincount(circle := crowds[0].circle)[circle]
+        members = np.lexsort((circle, -size))[: np.sum(size > 1)]
+        label = len(hidden) + 1 + pd.factorize(circle[members])[0]
+        tables.append(crowd_table(data, model.timing, crowds, members, label))
     return pd.concat(
         [link_table(data, model.timing, hidden, "group", np.arange(1, len(hidden) + 1)), *tables], ignore_index=True
     )

@@ -4,17 +4,20 @@
 __all__ = ['BUDGET', 'QUICK_BUDGET', 'SEARCH_WORK', 'RECENT', 'SPANS', 'CLEAR_GAIN', 'FEW_EDGES', 'NOTICEABLE', 'LAG_TURNS',
            'LEFT_OVER', 'LAG_PRICE', 'LOCAL_ROUNDS', 'UNLISTED', 'SAMPLED_EVENTS', 'SAMPLED_TARGETS', 'RUN',
            'SEARCHED_RUNS', 'PRIOR_ROUNDS', 'Budget', 'longest_delay', 'day_length', 'first_rounds', 'Request',
-           'last_rounds', 'fit_whole', 'forecasting_habits', 'Learned', 'fit_targets', 'runs_of', 'suspects',
-           'fit_in_parts', 'delay', 'compile_stage']
+           'last_rounds', 'fit_whole', 'forecasting_habits', 'Learned', 'pooled', 'fit_targets', 'sample_of', 'runs_of',
+           'SampleFit', 'best_sample_fit', 'suspects', 'fit_in_parts', 'delay', 'compile_stage']
 
 # %% ../../nbs/delay/fit.ipynb #be5272b6
 from collections import defaultdict
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
+from scipy.linalg import block_diag
 from scipy.sparse import csgraph
 
 from ..core.cascades import Cascades, Codes, Floats, Offsets
@@ -38,11 +41,11 @@ from .intervals import Timing, delay_knots, meetings, own_ticks, reporting_lags,
 from .model import Edges, HazardModel
 from .pairs import LOOK_BACK, Trains, trains_of
 from .rhythms import DAY, possible_scales
-from .rounds import HEAD_START, SCREENINGS, Fit, Problem, relist, settle
+from .rounds import HEAD_START, SCREENINGS, Fit, FlatPrior, Problem, relist, settle
 from .search import Placed, Plain, Told, add_stimulus, search, total_score, with_first_links
 from .sources import Hearing, Source
 from .stimuli import Stimulus
-from .tastes import afresh, with_common_causes
+from .tastes import CirclePrior, afresh, circles_in, with_circles, with_common_causes
 
 # %% ../../nbs/delay/fit.ipynb #0ee56c66
 class Budget(NamedTuple):
@@ -230,9 +233,29 @@ class Learned(NamedTuple):
     plain: Population  # of the backgrounds before the edges took their share,
     population: Population  # and after
     influence: Influence
-    density: float
+    prior: FlatPrior
     told: list[Told]
     search: int
+
+# %% ../../nbs/delay/fit.ipynb #8f47d552
+def pooled(learned: Learned, habits: Habits, busiest: int) -> Learned:
+    """With one shape for each habit or crowd in which the `busiest` node's events could not tell the shapes apart."""
+    design, exposure, blocks = learned.design, habits.exposure.sum(axis=0) + 1e-30, []
+    for channel, low, high in zip(design.channels, design.columns[:-1], design.columns[1:], strict=True):
+        means = np.array([learned.plain.mean[low:high], learned.population.mean[low:high]])
+        events = means @ exposure[low:high]
+        curve = (1 / events) @ means
+        few = channel.hears != "own" and events[1] * busiest < (high - low) * habits.caused.sum()
+        blocks.append(curve[:, None] / curve.max() if few else np.eye(high - low))
+    merge = block_diag(*blocks)  # by old and new shape
+    part, scaled = merge > 0, merge[: habits.n_scaled]
+    plain, population = (
+        each._replace(mean=each.mean * exposure @ part / (exposure @ merge), shape=each.shape @ part / part.sum(axis=0))
+        for each in (learned.plain, learned.population)
+    )
+    channels = (replace(each, shapes=each.shapes @ block) for each, block in zip(design.channels, blocks, strict=True))
+    design = design._replace(channels=tuple(channels), totals=design.totals @ scaled[:, scaled.any(axis=0)])
+    return learned._replace(design=design, plain=plain, population=population)
 
 # %% ../../nbs/delay/fit.ipynb #d7cd3d38
 LOCAL_ROUNDS = 6
@@ -243,9 +266,9 @@ def fit_targets(shared: Parts, targets: Offsets) -> Findings:
     """The edges into some targets and their backgrounds, with everything shared held still."""
     problem, learned = shared
     alone = Workers(1, progress=False)
-    fit = Fit(
-        replace(problem, density=learned.density), targets, learned.design, alone, learned.influence, learned.plain
-    )
+    fit = Fit(problem, targets, learned.design, alone, learned.influence, learned.plain)
+    fit.prior = copy(learned.prior)
+    fit.prior.relist(fit.pairs.source, fit.target)
     if learned.search:
         fit.find_level()
     plain = Plain.of(fit)
@@ -268,10 +291,53 @@ SAMPLED_EVENTS, SAMPLED_TARGETS = 25_000, 100
 RUN = 100_000  # events in one task, which takes about a second
 
 
-def runs_of(targets: Offsets, counts: Offsets) -> list[Offsets]:
-    """The targets, cut into tasks by the counts of their events."""
-    cuts = np.flatnonzero(np.diff(np.cumsum(counts[targets] + 1) // RUN)) + 1
-    return [np.sort(run) for run in np.split(targets, cuts)]
+def sample_of(circle: Codes, counts: Offsets, seed: int) -> Offsets:
+    """The members of circles drawn at random, by the counts of the nodes' events."""
+    order = np.argsort(np.random.default_rng(seed).permutation(len(circle))[circle], kind="stable")
+    enough, most = np.searchsorted(np.cumsum(counts[order]), [SAMPLED_EVENTS, RUN])
+    return np.flatnonzero(np.isin(circle, circle[order[: 1 + min(max(enough, SAMPLED_TARGETS), most)]]))
+
+
+def runs_of(wanted: Offsets, circle: Codes, counts: Offsets) -> list[Offsets]:
+    """The members of the circles of the `wanted` nodes, cut into tasks in that order."""
+    circles, run = pd.unique(circle[wanted]), np.full(len(circle), -1)
+    run[circles] = np.cumsum(np.bincount(circle, counts + 1)[circles]) // RUN
+    order = np.argsort(run[circle], kind="stable")[np.sum(run[circle] < 0) :]
+    return np.split(order, np.flatnonzero(np.diff(run[circle[order]])) + 1)
+
+# %% ../../nbs/delay/fit.ipynb #e9b1a4d5
+class SampleFit(NamedTuple):
+    """One account of the sample."""
+
+    score: float
+    fit: Fit
+    plain: Plain
+    settled: bool
+    circle: Codes
+
+
+def best_sample_fit(request: Request, problem: Problem, design: Design, told: list[Told]) -> SampleFit:
+    """The best fit to a sample of the targets: with no circles, with circles of edges, or with their crowds too."""
+    alone, counts = np.arange(problem.data.n_nodes, dtype=np.int32), np.diff(problem.trains.first)
+    circle = alone if problem.data.repeats else circles_in(problem, SAMPLED_EVENTS, request.seed)
+    sample = sample_of(circle, counts, request.seed)
+
+    def trial(design: Design, used: Codes) -> SampleFit:
+        fit, size = Fit(problem, sample, design, request.threads), np.bincount(used)[used[sample]]
+        if used is not alone and problem.candidates is None:
+            fit.prior = CirclePrior(used, sample)
+        plain = first_rounds(fit, told)
+        settled, crowds = settle(fit, request.budget.rounds), len(design.channels[-1].circle) > 0
+        price = (np.log(len(used) / size) + crowds * np.log1p(counts[sample]) / 2) @ (size > 1)
+        return SampleFit(total_score(fit) + fit.prior.unlisted_score - price, fit, plain, settled, used)
+
+    best = trial(design, alone)
+    rivals = [design] * (problem.candidates is None) + [with_circles(design, circle)]
+    for rival in rivals if len(np.unique(circle[sample])) < len(sample) else ():
+        if (other := trial(rival, circle)).score < best.score:
+            break
+        best = other
+    return best
 
 # %% ../../nbs/delay/fit.ipynb #66acc69f
 def suspects(found: Findings, n_nodes: int) -> Offsets:
@@ -297,27 +363,26 @@ def fit_in_parts(request: Request, data: Cascades) -> Outcome:
     budget, workers, size, longest = request.budget, request.workers, data.n_nodes, longest_delay(data)
     problem = request.problem(data, trains_of(data, delay_knots(data, longest, ties=False)), closed=True)
     workers.send(problem)
-    counts, order = np.diff(problem.trains.first), np.random.default_rng(request.seed).permutation(size)
-    enough, most = np.searchsorted(np.cumsum(counts[order]), [SAMPLED_EVENTS, RUN])
-    sample = np.sort(order[: 1 + min(max(enough, SAMPLED_TARGETS), most)])
     scales = possible_scales(data, day_length(request.data, request.timing)) if size <= budget.nodes else ()
-    fit = Fit(problem, sample, Design.of(data, usual_channels(data, ties=False), scales), request.threads)
-    plain = first_rounds(fit, told := request.told(longest))
-    settled = settle(fit, budget.rounds)
-    learned = Learned(
-        fit.habits.design, plain.population, fit.habits.population, fit.influence, fit.prior.density, told, 0
-    )
-    found = joined(
-        workers.map(fit_targets, Parts([problem, learned]), runs_of(np.arange(size), counts), "Weighing edges")
-    )
+    counts, everyone, told = np.diff(problem.trains.first), np.arange(size), request.told(longest)
+    design = Design.of(data, usual_channels(data, ties=False), scales)
+    _, fit, plain, settled, circle = best_sample_fit(request, problem, design, told)
+    learned = Learned(fit.habits.design, plain.population, fit.habits.population, fit.influence, fit.prior, told, 0)
+    learned = pooled(learned, fit.habits, int(counts.max()))
+    runs = runs_of(everyone, circle, counts)
+    found = joined(workers.map(fit_targets, Parts([problem, learned]), runs, "Weighing edges"))
     if len(nodes := suspects(found, size)):
-        runs = runs_of(nodes, 4 * counts)[:SEARCHED_RUNS]
+        runs = runs_of(nodes, circle, 4 * counts)[:SEARCHED_RUNS]
         learned = learned._replace(search=SEARCH_WORK // len(runs))
         found = joined([found, *workers.map(fit_targets, Parts([problem, learned]), runs, "Seeking hidden sources")])
-    prior, silence = request.prior(found.source, found.target), fit.silence()
-    for _ in range(PRIOR_ROUNDS):
-        prior.learn(found.found["evidence"], silence)
-    found = found._replace(log_odds=prior.log_odds + found.found["evidence"])
+    prior, silence = fit.prior, fit.silence()
+    if isinstance(prior, CirclePrior) and not request.features and request.n_edges is None:
+        prior.unseen = prior.unseen * size / len(fit.targets)
+    else:
+        prior = request.prior(found.source, found.target)
+        for _ in range(PRIOR_ROUNDS):
+            prior.learn(found.found["evidence"], silence)
+        found = found._replace(log_odds=prior.log_odds + found.found["evidence"])
     return Outcome(found, prior, fit.influence, learned.design, silence, settled)
 
 # %% ../../nbs/delay/fit.ipynb #34f7c7fb

@@ -48,6 +48,10 @@ class Trains(NamedTuple):
     step: float  # 1 if time runs in steps, or else 0
     once: bool  # whether a node stops being at risk at its first event
 
+    def events_of(self, nodes: Offsets | Codes) -> Offsets:
+        """The numbers in the data of these nodes' events, node by node."""
+        return self.event[ranges(self.first[nodes], self.first[nodes + 1])[1]].astype(np.int64)
+
 # %% ../../nbs/delay/pairs.ipynb #c2d734ad
 @kernel(inline="always")
 def bin_of(knots: Floats, delay: float) -> int:

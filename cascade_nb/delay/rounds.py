@@ -63,19 +63,24 @@ class FlatPrior:
 
     def __init__(self, possible: int, n_targets: int, density: float | None) -> None:
         """`possible` counts the pairs that could be edges. Unless their density is known, expect two providers each."""
-        self.possible, self.fixed, self.unseen = max(possible, 1), density is not None, np.zeros(1)
+        self.possible, self.fixed = max(possible, 1), density is not None
+        self.unseen, self.unlisted_score = np.zeros(1), 0.0  # of the pairs not listed: their edges, and their evidence
         self.density = (
             min(2 * n_targets / self.possible, 0.1) if density is None else float(np.clip(density, 1e-12, 0.9))
         )
 
     @property
-    def log_odds(self) -> float:
+    def log_odds(self) -> Any:
         """The prior log odds of any pair."""
         return float(logit(self.density))
+
+    def relist(self, source: Codes, target: Codes) -> None:
+        """Take a new list of pairs, which all have the same odds."""
 
     def learn(self, evidence: Any, silence: Floats) -> None:
         """Refit the density."""
         self.unseen = self.density * silence * (self.possible - len(evidence)) / len(silence)
+        self.unlisted_score = float(self.unseen.sum() - self.density * (self.possible - len(evidence)))
         if not self.fixed:
             expected = expit(self.log_odds + evidence).sum() + self.unseen.sum() + 1
             self.density = min(SPARING * expected / (self.possible + IMAGINED), 0.5)
@@ -222,7 +227,7 @@ class Fit:
         self.prior: Any = FlatPrior(self.possible, len(targets), problem.density)
         self.influence, self.everyone = influence or first_influence(trains.knots), np.arange(len(targets))
         self.first = np.r_[0, np.cumsum(trains.first[targets + 1] - trains.first[targets])]
-        self.events = trains.event[ranges(trains.first[targets], trains.first[targets + 1])[1]].astype(np.int64)
+        self.events = trains.events_of(targets)
         self.habits = Habits(data, design, targets, self.events, self.first, population, share=0.5)
         self.saturates = bool(trains.once and trains.step)  # whether an event is "one arrival or more within a step"
         self.hazard, self.spent = self.habits.hazard.copy(), 0.5 * self.habits.caused * self.saturates
@@ -235,6 +240,7 @@ class Fit:
         """List these pairs, which are sorted by target, with no findings or messages yet."""
         ends = np.r_[np.searchsorted(target, self.targets), len(target)]
         self.pairs, self.target = pair_up(self.trains, self.targets, ends, source), target
+        self.prior.relist(source, target)
         self.messages, self.found = np.zeros(len(self.pairs.effect), np.float32), np.zeros(len(source), FINDING)
         self.found["alone"], self.barred = BARRED, np.zeros(len(source), bool)
         self.ties = np.flatnonzero(self.pairs.tied >= 0) if self.whole else np.zeros(0, np.int64)
@@ -356,7 +362,7 @@ def wanted_pairs(fit: Fit, breadth: float) -> Offsets:
     room = int(max(FEWEST_PAIRS, breadth * min(PAIRS / size, WALK / fit.data.n_events)))
     room = np.maximum(room, 2 * np.diff(np.searchsorted(likely, fit.pairs.ends)))
     usual, inverse = fit.influence.odds @ fit.influence.mass, fit.habits.caused / fit.hazard
-    least = max(RESTING - fit.prior.log_odds, 0.0) if len(likely) and not fit.whole else -np.inf
+    least = max(RESTING - np.max(fit.prior.log_odds), 0.0) if len(likely) and not fit.whole else -np.inf
     if not len(likely):
         inverse *= (fit.habits.company / size).clip(max=1)[fit.habits.owner]
     *found, fit.left_out = promising_pairs(fit.data, fit.trains, fit.targets, inverse, usual / usual.sum(), room, least)

@@ -22,7 +22,7 @@ import numpy as np
 from graspologic_native import leiden_csr
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from ..core.cascades import Codes, Floats, Offsets
 from .habits import LARGEST_CLIQUE, Group, Population
@@ -142,7 +142,10 @@ def recruits(
     given = fit.data, fit.events[rows], np.searchsorted(offered, fit.habits.owner[rows]), len(offered)
     pulses = pulses[0][likely], pulses[1][likely], pulses[2][likely]
     seen, noise, exposure = tally(source, pulses, *given, rest[rows] + np.median(rest) / 10)
-    delay, shape, mass = dictionary()
+    (delay, shape, mass), met = dictionary(), np.flatnonzero(seen.any(axis=1))  # Only these nodes can gain.
+    if not len(met):
+        return source, 0.0
+    offered, seen, noise, exposure = offered[met], seen[met], noise[met], exposure[met]
     seen, noise, exposure = seen @ mass.T / source.cell, noise @ (mass.T / source.cell) ** 2, exposure @ mass.T + 1e-9
     # Each delay is judged as a Poisson count of `seen / lift` events, where `exposure / lift` were expected.
     lift, excess = noise / (seen + 1e-300) + 1e-100, np.maximum(seen / exposure, 1)
@@ -434,9 +437,10 @@ def inner_pairs(fit: Fit, members: Offsets) -> Offsets:
 # %% ../../nbs/delay/search.ipynb #d2992c6e
 def clique_discount(fit: Fit, members: Offsets) -> float:
     """The nats that the edges among these targets save if they are described as a group with a density of its own."""
-    count, possible = expit(fit.found["linked"][inner_pairs(fit, members)]).sum(), len(members) * (len(members) - 1)
-    density = (count + 0.5) / (possible + 1)
-    saved = count * (np.log(density) - logit(fit.prior.density)) + (possible - count) * np.log1p(-density)
+    pairs, possible = inner_pairs(fit, members), len(members) * (len(members) - 1)
+    chance, prior = expit(fit.found["linked"][pairs]), np.broadcast_to(fit.prior.log_odds, len(fit.found))[pairs]
+    density = (chance.sum() + 0.5) / (possible + 1)
+    saved = chance @ (np.log(density) - prior) + (possible - chance.sum()) * np.log1p(-density)
     return max(float(saved - len(members) * naming_price(fit, len(members))), 0.0)
 
 # %% ../../nbs/delay/search.ipynb #f39e740c

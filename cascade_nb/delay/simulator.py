@@ -59,7 +59,10 @@ class Responses(NamedTuple):
     table: Offsets  # of factors; the last table is all ones
     knots: Floats
     summed: Floats  # the shape's integral up to each knot
-    weights: Floats  # the running sum over the nodes of weight times `most`
+    weights: Floats  # the running sum of weight times `most`, over the nodes in their `order`
+    order: Offsets  # the nodes, circle by circle
+    low: Offsets  # by node: its circle is order[low:high]
+    high: Offsets
     members: NDArray[np.bool_]
     factors: Singles  # by table, node and level
     most: Floats  # by table and node: the largest product of its factors
@@ -78,9 +81,10 @@ def responses_of(model: Any, levels: Offsets) -> Responses:
     for part in np.array_split(levels, 1 + levels.size * most.size // 2**22, axis=1):
         most = np.maximum(most, factors[:, :, part].prod(axis=2).max(axis=2, initial=0))
     table = np.array([channel.factors if len(levels) else -1 for channel, _ in rows])
-    weights = np.zeros((len(rows), len(nodes) + 1))
+    circle, weights = model.channels[-1].owner(nodes), np.zeros((len(rows), len(nodes) + 1))
+    order, ends = np.argsort(circle, kind="stable"), np.r_[0, np.cumsum(np.bincount(circle))]
     for row, (channel, b) in enumerate(rows):
-        np.cumsum(channel.weights[:, b].clip(0) * most[table[row]], out=weights[row, 1:])
+        np.cumsum((channel.weights[:, b].clip(0) * most[table[row]])[order], out=weights[row, 1:])
     summed = [
         row
         for each in model.channels
@@ -94,6 +98,9 @@ def responses_of(model: Any, levels: Offsets) -> Responses:
         knots=np.array([channel.knots.take(np.arange(size), mode="clip") for channel, _ in rows]),
         summed=np.array([each.take(np.arange(size), mode="clip") for each in summed]),
         weights=weights,
+        order=order,
+        low=ends[circle],
+        high=ends[circle + 1],
         members=np.array([np.isin(nodes, each.members) | (not len(each.members)) for each in model.channels]),
         factors=factors,
         most=most,
@@ -125,8 +132,8 @@ ARRIVAL, PAST = -1, -2  # the kinds of entry in the queue, besides a row of the 
 @kernel(allocates=False, error_model="numpy")
 def next_response(responses: Responses, row: int, node: int, pulse: float, now: float, patience: float) -> float:
     """The time of the next arrival after `now` from one row's response to a pulse; infinite if there is none."""
-    weights = responses.weights
-    patience /= weights[row, node + 1] - weights[row, node] if responses.hears[row] == ITSELF else weights[row, -1]
+    weights, low, high = responses.weights, responses.low[node], responses.high[node]
+    patience /= weights[row, high] - weights[row, low] if responses.hears[row] == ITSELF else weights[row, -1]
     if patience > responses.summed[row, -1]:
         return np.inf
     return pulse + next_arrival(responses.knots[row], responses.summed[row], now - pulse, patience)
@@ -146,9 +153,9 @@ def run_cascades(
 
     A row of `inhibition` holds a source, a target, a depth, and two delays.
     """
-    hears, rank, group, table, _, _, weights, members, factors, most = responses
+    hears, rank, group, table, _, _, weights, order, low, high, members, factors, most = responses
     sizes, nodes, times, count = np.zeros(len(stage.now) - begin, np.int64), np.empty(0, np.int64), np.empty(0), 0
-    active, fired = np.full(len(stage.absent), -1), np.zeros(len(stage.absent), np.int64)
+    active, opened, fired = np.full(len(order), -1), np.full(len(order), -1), np.zeros(len(order), np.int64)
     who, when, heard = np.empty(0, np.int64), np.empty(0), np.zeros(len(members), np.int64)
     for c in range(begin, len(stage.now)):
         if count > 200_000:
@@ -172,13 +179,16 @@ def run_cascades(
             time, kind, node, pulse, stamp = heapq.heappop(queue)
             if kind >= 0:  # A response to a pulse proposes an arrival, and goes on to its next one.
                 own = hears[kind] == ITSELF
-                if rank[kind] and stamp != (fired[node] if own else heard[group[kind]]):
+                if rank[kind] > 0 and stamp != (fired[node] if own else heard[group[kind]]):
                     continue
-                target = node if own else bin_of(weights[kind], (1 - rng.random()) * weights[kind, -1])
+                target, first, stop = node, low[node] * own, high[node] if own else len(order)
+                if not own or stop > first + 1:
+                    level = weights[kind, stop] - rng.random() * (weights[kind, stop] - weights[kind, first])
+                    target = order[max(bin_of(weights[kind], level), first)]
                 cell = stage.cells[c] + bin_of(stage.cell_end[stage.cells[c] : stage.cells[c + 1] - 1], time) + 1
                 factor = 1.0
-                for level in stage.levels[cell]:
-                    factor *= factors[table[kind], target, level]
+                for reading in stage.levels[cell]:
+                    factor *= factors[table[kind], target, reading]
                 if rng.random() * most[table[kind], target] < factor:
                     heapq.heappush(queue, (np.ceil(time) if stage.steps else time, ARRIVAL, target, 0.0, 0))
                 later = next_response(responses, kind, node, pulse, time, rng.standard_exponential() / speed)
@@ -200,8 +210,9 @@ def run_cascades(
             who[n], when[n], n, active[node], fired[node] = node, time, n + 1, c, fired[node] + 1
             for g in range(len(members)):
                 heard[g] += members[g, node]
+            opens, opened[low[node]] = opened[low[node]] != c, c  # whether it is its circle's first
             for row in range(len(hears)):
-                if hears[row] != START and members[group[row], node]:
+                if hears[row] != START and members[group[row], node] and (opens or rank[row] >= 0):
                     pulse, left = time, rank[row] if hears[row] == CROWD else 0
                     for p in range(n - 1, -1 if left else n, -1):
                         left, pulse = left - members[group[row], who[p]], when[p]

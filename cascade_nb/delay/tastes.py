@@ -2,19 +2,24 @@
 
 # %% auto #0
 __all__ = ['MOST_VALUES', 'ROUNDS_AFRESH', 'PLAUSIBLE', 'NUDGE', 'IDLE', 'REPLACED', 'RESOLUTIONS', 'MOST_ENDS', 'TURNS',
-           'LARGE_GROUP', 'UNSHAKEN', 'WITHIN', 'design_with', 'afresh', 'only_nudges', 'useful', 'suspected',
-           'with_tastes', 'followers_of', 'or_wide_sources', 'with_common_causes']
+           'LARGE_GROUP', 'UNSHAKEN', 'WITHIN', 'PARTNERS', 'VOTES', 'DISCOUNT', 'CIRCLE_SHAPES', 'design_with',
+           'afresh', 'only_nudges', 'useful', 'suspected', 'with_tastes', 'followers_of', 'or_wide_sources',
+           'with_common_causes', 'commonest', 'circles_in', 'with_circles', 'CirclePrior']
 
 # %% ../../nbs/delay/tastes.ipynb #b15cd7ff
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
-from ..core.cascades import Offsets
+from ..core.cascades import Codes, Floats, Offsets
+from ..core.pairs import chunks
+from ..core.workers import kernel
+from .background import hats
 from .habits import Design, Group, groups_in, with_groups
-from .rounds import Fit, Problem, settle
+from .rounds import Fit, FlatPrior, Problem, settle
 from cascade_nb.delay.search import (
     FEWEST_LINKS,
     Placed,
@@ -146,3 +151,82 @@ def with_common_causes(fit: Fit, plain: Plain, work: int) -> Fit:
     if hidden := [placed.source for placed in fit.sources if not placed.told]:
         fit = afresh(fit, fit.problem, followers_of(fit, hidden))
     return or_wide_sources(with_tastes(fit, all_links(fit) if hidden else plain.links), plain)
+
+# %% ../../nbs/delay/tastes.ipynb #17257298
+@kernel
+def commonest(first: Offsets, partner: Codes, voters: Offsets, label: Codes, worth: Floats) -> Codes:
+    """For each of these nodes, the label with the most votes among partner[first[node]:first[node + 1]]."""
+    found, votes = label[voters], np.zeros(len(label))
+    for k, node in enumerate(voters):
+        most = 0.0
+        for other in partner[first[node] : first[node + 1]]:
+            votes[label[other]] += worth[label[other]] * (other != node)
+            if votes[label[other]] > most:
+                found[k], most = label[other], votes[label[other]]
+        for other in partner[first[node] : first[node + 1]]:
+            votes[label[other]] = 0.0
+    return found
+
+
+PARTNERS, VOTES = 2, 20  # for each event; and rounds, after which few labels still change
+DISCOUNT = 0.25  # A vote counts for its label's size to minus this power. At a half, true circles fall into pieces.
+
+
+def circles_in(problem: Problem, most: int, seed: int) -> Codes:
+    """The number of each node's circle. A circle with over `most` events falls apart into single nodes."""
+    data, trains, rng = problem.data, problem.trains, np.random.default_rng(seed)
+    nodes, partner = np.arange(data.n_nodes, dtype=np.int32), np.empty((data.n_events, PARTNERS), np.int32)
+    for at in chunks(data.n_events):
+        begin = data.offsets[trains.cascade[at], None]
+        size = data.offsets[trains.cascade[at] + 1, None] - begin
+        ahead = 1 + (rng.random(partner[at].shape) * (size - 1)).astype(np.int64)
+        partner[at] = data.node[begin + (trains.event[at, None] - begin + ahead) % size]
+    label = nodes.copy()
+    for _ in range(VOTES):
+        voters, worth = np.flatnonzero(rng.random(len(nodes)) < 0.5), np.bincount(label).clip(1) ** -DISCOUNT
+        label[voters] = commonest(PARTNERS * trains.first, partner.ravel(), voters, label, worth)
+    label = np.where(np.bincount(label, np.diff(trains.first))[label] > most, len(nodes) + nodes, label)
+    return np.unique(label, return_inverse=True)[1].astype(np.int32)
+
+# %% ../../nbs/delay/tastes.ipynb #b6e4e9a2
+CIRCLE_SHAPES = 6  # for each of the two responses
+
+
+def with_circles(design: Design, circle: Codes) -> Design:
+    """The design, with each node's response to the events of its circle, and to the first of them."""
+    crowd = design.channels[1]
+    every = replace(crowd, hears="own", shapes=hats(len(crowd.shapes), CIRCLE_SHAPES), factors=-1, circle=circle)
+    return design._replace(channels=(*design.channels, every, replace(every, rank=-1)))
+
+# %% ../../nbs/delay/tastes.ipynb #7a476f71
+class CirclePrior(FlatPrior):
+    """One flat prior for the pairs within a circle, and another for all the rest."""
+
+    def __init__(self, circle: Codes, targets: Offsets) -> None:
+        """Start with as many edges of one kind as of the other."""
+        within = int(np.sum(np.bincount(circle)[circle[targets]] - 1))
+        counts = len(targets) * (len(circle) - 1) - within, within
+        self.circle, self.kinds = circle, [FlatPrior(count, len(targets), None) for count in counts]
+        self.inside = np.zeros(0, np.int8)
+
+    @property
+    def log_odds(self) -> Floats:
+        """The prior log odds of each listed pair."""
+        return np.array([kind.log_odds for kind in self.kinds])[self.inside]
+
+    def relist(self, source: Codes, target: Codes) -> None:
+        """Take a new list of pairs."""
+        self.inside = (self.circle[source] == self.circle[target]).astype(np.int8)
+
+    def learn(self, evidence: Any, silence: Floats) -> None:
+        """Refit both densities."""
+        for inside, kind in enumerate(self.kinds):
+            kind.learn(evidence[self.inside == inside], silence)
+        self.unseen = self.kinds[0].unseen + self.kinds[1].unseen
+        self.unlisted_score = sum(kind.unlisted_score for kind in self.kinds)
+
+    def note(self) -> str:
+        """What was found, in plain words."""
+        return "The nodes fall into circles that share cascades, and edges are expected mostly within them." * bool(
+            self.kinds[1].density * self.kinds[1].possible > self.kinds[0].density * self.kinds[0].possible
+        )
