@@ -107,7 +107,7 @@ def test_other_versions_on_the_workers_are_noticed(client, monkeypatch, name, ex
 
 
 def test_a_cluster_without_workers_says_so_and_gives_up(monkeypatch):
-    monkeypatch.setattr(module, "PATIENCE", 0.1)
+    monkeypatch.setattr(module, "WAIT_FOR_WORKERS", 0.1)
     with (
         Client(n_workers=0, set_as_default=False, **LOOPBACK) as empty,
         pytest.warns(cn.CascadeWarning, match="no workers. Waiting"),

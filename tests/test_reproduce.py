@@ -7,7 +7,7 @@ from cascade_nb.views.cli import run
 
 def test_a_quick_pass_runs_every_method_and_skips_what_it_cannot_get(tmp_path, capsys, monkeypatch):
     monkeypatch.setenv("CASCADE_NB_DATA", str(tmp_path))
-    papers = [method for method in study.METHODS if method != "joint"]
+    papers = [method for method in study.COMPARED if method != "joint"]
     assert run(["reproduce", "--quick", "--methods", ",".join(papers), "-o", str(tmp_path)]) == 0
     printed, notes = capsys.readouterr()
     assert "Skipped table2" in notes and "Skipped table3" in notes and "CASCADE_NB_DATA" in notes
@@ -19,7 +19,7 @@ def test_a_quick_pass_runs_every_method_and_skips_what_it_cannot_get(tmp_path, c
         assert summary["mean"].between(0, 100).all()
     assert pd.read_csv(tmp_path / "quick_runs.csv").accuracy.mean() > 30  # Guessing would find under 20%.
     assert run(["reproduce", "table4", "--quick", "-o", str(tmp_path)]) == 0
-    assert list(pd.read_csv(tmp_path / "quick_table4.csv").method) == list(study.METHODS)
+    assert list(pd.read_csv(tmp_path / "quick_table4.csv").method) == list(study.COMPARED)
 
 
 def test_again_replaces_the_chosen_runs_and_keeps_the_others(tmp_path):

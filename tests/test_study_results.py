@@ -17,7 +17,7 @@ RESULTS = Path(__file__).resolve().parents[1] / "nbs"
 def test_the_committed_summaries_cover_the_plan_and_follow_from_the_runs(part):
     runs, cells = load_rows(RESULTS / "paper/results/runs.csv", study.RUN_COLUMNS), study.PARTS[part]
     done = set(runs[study.RUN_KEY[:4]].itertuples(index=False, name=None))
-    assert {(*astuple(cell.experiment), method) for cell in cells for method in study.METHODS} <= done
+    assert {(*astuple(cell.experiment), method) for cell in cells for method in study.COMPARED} <= done
     assert (
         study.summarise(cells, runs).to_csv(index=False, lineterminator="\n")
         == (RESULTS / f"paper/results/{part}.csv").read_text()
@@ -30,7 +30,7 @@ def test_the_committed_runs_are_what_the_code_gives_today():
     )
     fresh = pd.DataFrame(study.run_experiment(study.Experiment("karate", "threshold", 200), runs.method, seed=0))
     # Rounding differs between processors, and can move an edge or two.
-    assert len(fresh) == len(study.METHODS)
+    assert len(fresh) == len(study.COMPARED)
     assert fresh.accuracy.tolist() == pytest.approx(runs.accuracy.tolist(), abs=2)
 
 

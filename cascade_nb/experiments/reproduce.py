@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['PROVIDERS', 'REAL_NETWORKS', 'PUBLISHED_METHODS', 'TABLE1', 'TABLE2', 'TABLE3', 'TABLE4', 'FIGURE1', 'DENSITIES',
-           'FIGURE2', 'LIMITATIONS', 'PARTS', 'METHODS', 'JOINT_EVENTS', 'RUN_COLUMNS', 'RUN_KEY', 'X_LABELS',
+           'FIGURE2', 'LIMITATIONS', 'PARTS', 'COMPARED', 'JOINT_EVENTS', 'RUN_COLUMNS', 'RUN_KEY', 'X_LABELS',
            'MARKERS', 'Experiment', 'Cell', 'drawn_providers', 'build_network', 'table', 'threshold_case',
            'scaled_case', 'quick_cells', 'told', 'run_experiment', 'default_seeds', 'work_left', 'summarise',
            'experiment_sizes', 'forget', 'run_what_is_left', 'reproduce', 'entry', 'accuracy_table', 'plot_sweep',
@@ -191,7 +191,7 @@ def quick_cells(cells: Sequence[Cell]) -> list[Cell]:
     return quick
 
 # %% ../../nbs/experiments/reproduce.ipynb #843364b1
-METHODS = (*(f"{method}-paper" for method in PUBLISHED_METHODS), *PUBLISHED_METHODS, "joint")
+COMPARED = (*(f"{method}-paper" for method in PUBLISHED_METHODS), *PUBLISHED_METHODS, "joint")
 
 
 def told(method: str, graph: nx.DiGraph, response: str) -> dict[str, Any]:
@@ -260,7 +260,7 @@ def summarise(cells: Sequence[Cell], runs: pd.DataFrame) -> pd.DataFrame:
     groups = dict(iter(runs.groupby(RUN_KEY[:4])))
     rows = []
     for cell in cells:
-        for method in METHODS:
+        for method in COMPARED:
             if (group := groups.get((*astuple(cell.experiment), method))) is not None:
                 published = cell.published.get(method.removesuffix("-paper"), np.nan)
                 figures = group.accuracy.mean(), group.accuracy.std(), len(group), published
@@ -313,7 +313,7 @@ def reproduce(
 
     Returns the summaries, and a note for each part that was skipped. A quick pass writes files of its own.
     """
-    parts, methods = chosen(parts, PARTS, "table or figure"), chosen(methods, METHODS, "method")
+    parts, methods = chosen(parts, PARTS, "table or figure"), chosen(methods, COMPARED, "method")
     seeds = (1 if quick else None) if seeds is None else whole_number(seeds, "--seeds", 1)
     prefix = "quick_" if quick else ""
     prepare_folder(output / f"{prefix}runs.csv")

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['FULL', 'QUICK', 'STEADY', 'GIVE_UP', 'HOPE', 'PRICES', 'NETWORK_PRICE', 'AMPLE', 'WARM_UP', 'UNSETTLED',
            'MOST_BLENDED', 'KEPT_SETS', 'Draws', 'MISCOUNTED', 'PACE_WORDS', 'RULE_WORDS', 'PILOT_EVENTS',
-           'PILOT_TARGETS', 'FEW_EVENTS', 'MANY_NODES', 'LEAST_WORK', 'Effort', 'run_trial', 'under_rule',
+           'PILOT_TARGETS', 'FULL_WORK_EVENTS', 'MANY_NODES', 'LEAST_WORK_SHARE', 'Effort', 'run_trial', 'under_rule',
            'choose_rule', 'run_pilot', 'pilot_cascades', 'learn_shared', 'burn_in', 'disagreement', 'average_rounds',
            'distinct_pairs', 'size_terms', 'as_step_model', 'tabulated', 'threshold_table', 'edge_weights', 'remarks',
            'gather_result', 'check_room', 'joint']
@@ -27,7 +27,7 @@ from ..core.workers import Workers, require_memory
 from .dynamics import Paces, bin_spells, even_paces, fit_dynamics, refit_response, time_bins
 from .likelihood import FRACTIONS, GRID, NOBODY, NONE, Ints, Providers, Sets, as_rate, pack
 from cascade_nb.joint.rounds import (
-    SURE,
+    SETTLED_DOUBT,
     TINY,
     Chain,
     Sampler,
@@ -142,7 +142,7 @@ def pilot_cascades(data: Cascades, rng: np.random.Generator) -> Cascades:
 
 def learn_shared(sampler: Sampler, prior: EdgePrior) -> None:
     """Refit the dynamics and the prior, unless no doubt is left."""
-    if prior.rounds and np.mean([chain.doubt for chain in sampler.chains.values()]) < SURE:
+    if prior.rounds and np.mean([chain.doubt for chain in sampler.chains.values()]) < SETTLED_DOUBT:
         return
     learn_dynamics(sampler)
     if sampler.flat_refits:
@@ -265,10 +265,10 @@ def threshold_table(sets: Sets, response: Floats, nodes: pd.Index) -> pd.DataFra
     """For each node that probably has providers, the share of their weight at which f has done half of its rising."""
     halfway = FRACTIONS[np.argmax(response >= (response[0] + response[-1]) / 2)]
     total = sets.matrix(len(nodes)).sum(axis=1)
-    pressure, linked = sets.mean(total), sets.mean(total > 0)
-    kept = linked > 0.5
+    pressure, provided = sets.mean(total), sets.mean(total > 0)
+    kept = provided > 0.5
     return pd.DataFrame(
-        {"node": nodes[np.flatnonzero(kept)], "threshold": np.minimum(halfway * linked[kept] / pressure[kept], 1)}
+        {"node": nodes[np.flatnonzero(kept)], "threshold": np.minimum(halfway * provided[kept] / pressure[kept], 1)}
     )
 
 
@@ -289,10 +289,10 @@ RULE_WORDS = {
 }
 
 
-def remarks(sampler: Sampler, linked: bool, unsettled: pd.DataFrame, step: str) -> list[str]:
-    """What the fit found, in plain words. Unless some nodes are `linked`, there is no rule to speak of."""
+def remarks(sampler: Sampler, has_edges: bool, unsettled: pd.DataFrame, step: str) -> list[str]:
+    """What the fit found, in plain words. Without edges, there is no rule to speak of."""
     notes = ["These cascades show no sign that any node influences another."] if sampler.flat_refits else []
-    notes += [RULE_WORDS[sampler.rule]] if sampler.learn_f and linked else []
+    notes += [RULE_WORDS[sampler.rule]] if sampler.learn_f and has_edges else []
     notes += [f"Timestamps were counted in steps of {step}."] if step else []
     if uneven := [PACE_WORDS[name] for name, paces in sampler.dynamics.paces.items() if paces.shape]:
         notes.append(
@@ -301,7 +301,7 @@ def remarks(sampler: Sampler, linked: bool, unsettled: pd.DataFrame, step: str) 
         )
     if absent := sampler.dynamics.absent:
         notes.append(f"A node sits out about {100 * absent:.2g}% of the cascades, or its event goes unrecorded.")
-        if linked and sampler.rule.spread:
+        if has_edges and sampler.rule.spread:
             notes.append("Unrecorded events alone can make nodes and weights look unequal.")
     if len(unsettled) and not sampler.flat_refits:
         notes.append(
@@ -323,8 +323,8 @@ def gather_result(
     tables = {"unsettled": pd.DataFrame({"node": nodes[worst], "disagreement": gaps[worst]})}
     tables |= {"thresholds": threshold_table(model.sets, model.chance, nodes)} if sampler.rule.spread else {}
     tables |= {"effects": prior.effects()} if prior.features else {}
-    linked = len(model.source) > 0 and not sampler.flat_refits
-    notes = remarks(sampler, linked, tables["unsettled"], data.clock.show_span(model.step) if model.step else "")
+    has_edges = len(model.source) > 0 and not sampler.flat_refits
+    notes = remarks(sampler, has_edges, tables["unsettled"], data.clock.show_span(model.step) if model.step else "")
     expected = sum(chain.inclusion.sum() for chain in sampler.chains.values()) if n_edges is None else n_edges
     return Result.ranked(
         nodes,
@@ -339,7 +339,7 @@ def gather_result(
         response=tabulated(model.chance),
         density=expected / max(n * (n - 1), 1),
         tables=tables,
-        notes=(*notes, *filter(None, [prior.note() if linked else ""])),
+        notes=(*notes, *filter(None, [prior.note() if has_edges else ""])),
         evidence=evidence,
         seed=sampler.space.seed,
     )
@@ -355,9 +355,9 @@ def check_room(data: Cascades, kept: int, threads: int) -> None:
 # %% ../../nbs/joint/fit.ipynb #dcfee3c1
 PILOT_EVENTS = 10_000  # The pilot's targets have about this many events: with few cascades, f needs more targets.
 PILOT_TARGETS = 300  # More than this many only cost time.
-FEW_EVENTS = 10  # for each node. With fewer, the work shrinks in proportion.
+FULL_WORK_EVENTS = 10  # for each node. With fewer, the work shrinks in proportion.
 MANY_NODES = 400  # Beyond this the work for each target shrinks with their number, at next to no loss,
-LEAST_WORK = 0.2  # down to this share, so that no network is too large to be searched at all.
+LEAST_WORK_SHARE = 0.2  # down to this share, so that no network is too large to be searched at all.
 
 
 def joint(
@@ -396,7 +396,7 @@ def joint(
     possible, allowed = max(prior.pairs.n_possible, 1), prior.pairs.places if closed else None
     density = None if known is None else known / possible
 
-    binned, work = bin_spells(sample, *time_bins(steps)), effort.work * min(steps.n_events / n / FEW_EVENTS, 1)
+    binned, work = bin_spells(sample, *time_bins(steps)), effort.work * min(steps.n_events / n / FULL_WORK_EVENTS, 1)
     n_pilot = np.clip(PILOT_EVENTS * n / max(sample.n_events, 1) / (1 + quick), effort.targets, PILOT_TARGETS)
     sampler = Sampler(
         space=SearchSpace(binned.spells, allowed=allowed, by_size=size_terms(in_degrees, n), prune=prune, seed=seed),
@@ -417,7 +417,7 @@ def joint(
     if targets:
         sampler = run_pilot(sampler, effort)
         sampler.chains = {node: sampler.chains.get(node, Chain())._replace(sure_rounds=0) for node in targets}
-        sampler.work = work * (np.clip(MANY_NODES / n, LEAST_WORK, 1) if prune else max(1, n / 50))
+        sampler.work = work * (np.clip(MANY_NODES / n, LEAST_WORK_SHARE, 1) if prune else max(1, n / 50))
         burn_in(sampler, prior, steps, effort)
         draws, gaps = average_rounds(sampler, prior, effort, kept)
         if features and not prior.rounds:

@@ -227,11 +227,11 @@ def _run_steps(
     model: StepParameters, past: Cascades, until: Floats, without: Codes, rng: np.random.Generator
 ) -> Floats:
     """The step of each node in each cascade, or infinity, when `past` is run on to the steps `until`."""
-    links, (chosen, patience) = model.sets.matrix(past.n_nodes).tocsc(), _draw_runs(model, past, rng)
+    matrix, (chosen, patience) = model.sets.matrix(past.n_nodes).tocsc(), _draw_runs(model, past, rng)
     wiring = Wiring(
-        offsets=links.indptr.astype(np.int64),
-        member_of=links.indices.astype(np.int64),
-        weight=links.data,
+        offsets=matrix.indptr.astype(np.int64),
+        member_of=matrix.indices.astype(np.int64),
+        weight=matrix.data,
         target=model.set_target,
         rate=as_rate(model.chance),
         ages=np.append(model.ages, np.inf),
@@ -304,15 +304,17 @@ N_SETS = 20  # An edge's probability is kept to the nearest twentieth.
 def _sets_with(model: StepParameters, source: Codes, target: Codes, probability: Floats) -> Sets:
     """The model's sets, changed so that these pairs have these probabilities."""
     n, sets, draws = len(model.node_pace), model.sets, {}
-    links, bounds = sets.matrix(n), np.searchsorted(sets.target, np.arange(n + 1))
-    are_shares = np.allclose(links.sum(axis=1), np.diff(sets.offsets) > 0)
+    matrix, bounds = sets.matrix(n), np.searchsorted(sets.target, np.arange(n + 1))
+    are_shares = np.allclose(matrix.sum(axis=1), np.diff(sets.offsets) > 0)
     wanted = np.flatnonzero(
         np.rint(N_SETS * probability).astype(bool)
         | np.isin(source.astype(np.int64) * n + target, sets.members * n + sets.target.repeat(np.diff(sets.offsets)))
     )
     for node in range(n):
         own, pairs = slice(bounds[node], bounds[node + 1]), wanted[target[wanted] == node]
-        weights = links[own].toarray()[np.searchsorted(np.cumsum(sets.chance[own]), (np.arange(N_SETS) + 0.5) / N_SETS)]
+        weights = matrix[own].toarray()[
+            np.searchsorted(np.cumsum(sets.chance[own]), (np.arange(N_SETS) + 0.5) / N_SETS)
+        ]
         known = weights[weights > 0] if weights.any() else sets.weights
         old, order = weights[:, source[pairs]], lots(pairs, np.arange(N_SETS)[:, None], 0) / 2.0**64
         held = np.argsort(np.argsort(order - (old > 0), axis=0), axis=0) < np.rint(N_SETS * probability[pairs])
@@ -397,9 +399,11 @@ class StepModel(StepParameters):
     def drawn(self, rng: np.random.Generator) -> "StepModel":
         """The model on one network, drawn from the provider sets."""
         nodes = np.arange(len(self.node_pace))
-        links = self.sets.matrix(len(nodes))[_pick(self.set_weight, nodes, rng)]
-        sets = Sets(nodes, chance=np.ones(len(nodes)), offsets=links.indptr, members=links.indices, weights=links.data)
-        return self._with_sets(sets, links.indices, nodes.repeat(np.diff(links.indptr)))
+        matrix = self.sets.matrix(len(nodes))[_pick(self.set_weight, nodes, rng)]
+        sets = Sets(
+            nodes, chance=np.ones(len(nodes)), offsets=matrix.indptr, members=matrix.indices, weights=matrix.data
+        )
+        return self._with_sets(sets, matrix.indices, nodes.repeat(np.diff(matrix.indptr)))
 
     def with_chances(self, source: Codes, target: Codes, probability: Floats) -> "StepModel":
         """The same model, with these probabilities for these pairs."""

@@ -18,7 +18,7 @@ from ..core.simulate import Integers
 from ..core.workers import Workers, require_memory
 from .indirect import indirect_level
 from .refined_theory import theoretical
-from .scoring import Pairs, is_refined, require_room, sources_to_keep
+from .scoring import ScoredPairs, is_refined, require_room, sources_to_keep
 from .semiempirical import semiempirical
 
 # %% ../../nbs/paper/heuristic.ipynb #8ef23ecd
@@ -53,7 +53,7 @@ class Waves:
 BLOCK_WORK = 4_000_000
 
 
-def _count_block(job: tuple[Waves, bool, int, int], targets: range) -> Pairs:
+def _count_block(job: tuple[Waves, bool, int, int], targets: range) -> ScoredPairs:
     """Return the best sources of some targets, among those that they ever followed."""
     waves, refined, keep, seed = job
     counts = waves.follows[targets.start : targets.stop] @ waves.members
@@ -70,7 +70,7 @@ def _count_block(job: tuple[Waves, bool, int, int], targets: range) -> Pairs:
     return source[kept], target[kept], score[kept]
 
 
-def _with_unseen(pairs: Pairs, n_nodes: int, keep: int, seed: int) -> Pairs:
+def _with_unseen(pairs: ScoredPairs, n_nodes: int, keep: int, seed: int) -> ScoredPairs:
     """Add the pairs that never came in succession, below all that did."""
     source, target, score = pairs
     scores = np.full((n_nodes, n_nodes), score.min(initial=1.0) - 1)

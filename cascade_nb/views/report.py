@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['PAGE', 'FIGURES', 'RASTER_NODES', 'RASTER_EVENTS', 'MOST_LEADERS', 'MOST_SIMULATED', 'NETWORK', 'MOST_CHANGES',
-           'PERIODS', 'MEANINGS', 'MOST_LISTED', 'MOST_NAMED', 'MOST_ROWS', 'CAUSES', 'CORRELOGRAMS', 'LAGS_IN_DELAYS',
-           'FINDINGS', 'CHECKS', 'FOR_A_PAPER', 'STYLE', 'templates', 'report']
+           'CHANGES', 'MEANINGS', 'MOST_LISTED', 'MOST_NAMED', 'MOST_ROWS', 'EXPLAINED', 'CORRELOGRAMS',
+           'LAGS_IN_DELAYS', 'FINDINGS', 'CHECKS', 'FOR_A_PAPER', 'PAGE_STYLE', 'templates', 'report']
 
 # %% ../../nbs/views/report.ipynb #2292bf51
 import re
@@ -31,7 +31,7 @@ from ..use.breaks import show_time
 from ..use.influence import degrees, influence
 from ..use.periods import Periods
 from .drawing import Chart, Hidden, chart, correlogram, raster, readable, shorten, time_unit
-from .network_page import NETWORK_STYLE, PICTURE, SCRIPT, TABLE, network_figure, table_data
+from .network_page import NETWORK_SCRIPT, NETWORK_STYLE, PICTURE, TABLE, network_figure, table_data
 
 # %% ../../nbs/views/report.ipynb #223acafd
 PAGE = """<!doctype html>
@@ -179,7 +179,7 @@ def _period_figures(periods: Periods) -> list[Chart]:
     return [chart(partial(lambda n, ax: draw(n, ax=ax), n), name, (7, 5)) for n, name in enumerate(periods.names)]
 
 # %% ../../nbs/views/report.ipynb #95501926
-PERIODS = """<h2>Did the network change?</h2>
+CHANGES = """<h2>Did the network change?</h2>
 <p id="changed">{{ periods.verdict }}
 {% if diagnosis.status == "not supported" %}But the verdict above is against the network as a whole, so treat any change
 in it with the same doubt.{% endif %}</p>
@@ -212,7 +212,7 @@ all periods at once.</p>{% endif %}
 MEANINGS = {
     "edges": "A provider activated, and the node followed.",
     "indirect links": "The node followed another at a distance, as it would through a node that was not seen.",
-    "hidden sources": "The node followed a source that nobody recorded, as other nodes did.",
+    "hidden sources": "The node followed a cause that nobody recorded, as other nodes did.",
     "stimuli": "The node answered a recorded outside event.",
     "groups": "The node moved with a group that acts together, with no edge to show for it.",
     "crowd": "Activity rose for everyone at once.",
@@ -237,7 +237,7 @@ def _groups(result: Result) -> list[tuple[Any, int, list[str]]]:
     return sorted(rows, key=lambda row: -row[1])
 
 # %% ../../nbs/views/report.ipynb #73e5c721
-CAUSES = """{% if causes %}<h2>What explains the events</h2>
+EXPLAINED = """{% if causes %}<h2>What explains the events</h2>
 <p>This is the share of all events{{ "" if data.repeats else ", seeds aside," }} that the model puts down to each cause.
 {% if diagnosis.misfits %}It does not fit the data in every way, so the shares are rough.{% endif %}</p>
 <table id="causes">{% for cause, share, meaning in causes %}
@@ -246,9 +246,9 @@ CAUSES = """{% if causes %}<h2>What explains the events</h2>
 {% endfor %}</table>{% endif %}
 {% if groups %}<h3>{{ groups | length | counted("hidden source") }}</h3>
 <p>The followers of a hidden source act together in a way that no edges between them explain as well. It may be a shared
-taste, a source of news, or a node that is missing from the data.
+taste, the news, or a node that is missing from the data.
 {% if groups | length > most %}These are the largest {{ most }}; <code>result.groups</code> has them all.{% endif %}</p>
-<table id="groups"><tr><th class="label">Source</th><th>Size</th><th class="label">Followers</th></tr>
+<table id="groups"><tr><th class="label">Hidden source</th><th>Size</th><th class="label">Followers</th></tr>
 {% for name, size, members in groups[:most] %}<tr><td class="label">{{ hidden(name) }}</td><td>{{ size | number }}</td>
   <td class="label members">{% for member in members %}<span>{{ member }}</span>{% endfor %}
 {%- if size > members | length %}<span>and {{ (size - members | length) | number }} more</span>{% endif %}</td></tr>
@@ -464,7 +464,7 @@ doi:10.1103/PhysRevE.96.012319</p></blockquote>
 """
 
 # %% ../../nbs/views/report.ipynb #8348a1e1
-STYLE = """
+PAGE_STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2329; background: white; max-width: 58rem;
   margin: 0 auto; padding: 1rem 1rem 3rem; overflow-wrap: anywhere }
 h1 { font-size: 1.7rem; line-height: 1.2; margin: 1rem 0 .3rem }
@@ -515,8 +515,8 @@ def _tidy(sentence: str) -> str:
 @cache
 def templates() -> jinja2.Environment:
     """The parts of the page, by name."""
-    parts = {"page": PAGE, "figures": FIGURES, "causes": CAUSES, "findings": FINDINGS, "checks": CHECKS}
-    parts |= {"network": NETWORK, "picture": PICTURE, "table": TABLE, "methods": FOR_A_PAPER, "periods": PERIODS}
+    parts = {"page": PAGE, "figures": FIGURES, "causes": EXPLAINED, "findings": FINDINGS, "checks": CHECKS}
+    parts |= {"network": NETWORK, "picture": PICTURE, "table": TABLE, "methods": FOR_A_PAPER, "periods": CHANGES}
     environment = jinja2.Environment(loader=jinja2.DictLoader(parts), autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters.update(counted=counted, roughly=_roughly, number="{:,.0f}".format, percent="{:.0%}".format)
     environment.filters.update(readable=readable, tidy=_tidy, time=show_time)
@@ -615,7 +615,11 @@ def report(
         "growth": [] if found.data_needed is None else _growth_figures(found.data_needed, unit),
         "table": table_data(result, edges if found.stability is None else found.stability, data),
     }
-    page = templates().get_template("page").render(content, style=Markup(STYLE + NETWORK_STYLE), script=Markup(SCRIPT))
+    page = (
+        templates()
+        .get_template("page")
+        .render(content, style=Markup(PAGE_STYLE + NETWORK_STYLE), script=Markup(NETWORK_SCRIPT))
+    )
     with atomic_write(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
     return found

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['BLUE', 'ORANGE', 'GREEN', 'RED', 'PURPLE', 'SKY', 'GREY', 'METHOD_COLOURS', 'WIDTH_INCHES', 'HEIGHT_INCHES', 'STYLE',
-           'Curves', 'LEFT', 'TOP', 'WIDTH', 'HEIGHT', 'LEVELS', 'STROKES', 'SCRIPT', 'use_style', 'styled', 'new_axes',
-           'compact', 'png', 'Illustrated', 'flipbook', 'Slider', 'Panel', 'LiveCurves', 'live_curves']
+           'Curves', 'LEFT', 'TOP', 'WIDTH', 'HEIGHT', 'RESOLUTION', 'STROKES', 'CURVES_SCRIPT', 'use_style', 'styled',
+           'new_axes', 'compact', 'png', 'Illustrated', 'flipbook', 'Slider', 'Panel', 'LiveCurves', 'live_curves']
 
 # %% ../../nbs/views/style.ipynb #bf24adac
 import base64
@@ -197,7 +197,7 @@ def _picture(panels: Sequence[Panel], heights: Sequence[Sequence[ArrayLike]]) ->
 
 # %% ../../nbs/views/style.ipynb #88fccd84
 LEFT, TOP, WIDTH, HEIGHT = 48, 6, 262, 170  # the plotting area, in a drawing of 320 by 216
-LEVELS = 1000
+RESOLUTION = 1000
 STROKES = {"-": 'stroke-width="2"', "--": 'stroke-width="2" stroke-dasharray="6 4"'}
 STROKES["o"] = 'stroke-width="5" stroke-linecap="round"'
 
@@ -251,7 +251,7 @@ def _slider_markup(slider: Slider) -> str:
     )
 
 # %% ../../nbs/views/style.ipynb #14ad15e8
-SCRIPT = """for (const data of document.querySelectorAll(".live-curves > script")) {
+CURVES_SCRIPT = """for (const data of document.querySelectorAll(".live-curves > script")) {
   const root = data.parentElement;
   const {markup, stops, frames, curves, scales, height, levels} = JSON.parse(data.textContent);
   root.innerHTML = markup;
@@ -287,19 +287,19 @@ def _static_version(compute: Curves, panels: Sequence[Panel], sliders: Mapping[s
                 raise ValueError(f"At {values}, a line of {panel.ylabel!r} does not have one height for each x.")
             limits = _limits(panel, heights)
             frames[-1]["scales"].append(scales.setdefault(limits, len(scales)))
-            for levels in np.rint(LEVELS * _share(np.array(heights), *limits).clip(0, 1)).astype(int).tolist():
+            for levels in np.rint(RESOLUTION * _share(np.array(heights), *limits).clip(0, 1)).astype(int).tolist():
                 frames[-1]["curves"].append(curves.setdefault(tuple(levels), len(curves)))
     row = '<div style="display:flex;flex-wrap:wrap;gap:.3em 1em;align-items:end;margin:.5em 0;font-size:13px">{}</div>'
     markup = row.format("".join(map(_slider_markup, sliders.values()))) + row.format(
         "".join(map(_panel_markup, panels))
     )
     stops = [[f"{value:g}" for value in slider.stops] for slider in sliders.values()]
-    data = {"markup": markup, "stops": stops, "frames": frames, "height": HEIGHT, "levels": LEVELS}
+    data = {"markup": markup, "stops": stops, "frames": frames, "height": HEIGHT, "levels": RESOLUTION}
     data |= {"curves": list(curves), "scales": [_scale_markup(*limits) for limits in scales]}
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     picture = f'<img alt="{escape(panels[0].ylabel)}" src="data:image/png;base64,{base64.b64encode(still).decode()}">'
     stored = f'<script type="application/json">{text}</script>'
-    return f'<div class="live-curves">{picture}{stored}</div><script>{SCRIPT}</script>'
+    return f'<div class="live-curves">{picture}{stored}</div><script>{CURVES_SCRIPT}</script>'
 
 # %% ../../nbs/views/style.ipynb #aac62c90
 class LiveCurves(Illustrated):
