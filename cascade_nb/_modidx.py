@@ -2847,6 +2847,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'cascade_nb.views.style._static_version': ( 'views/style.html#_static_version',
                                                                                     'cascade_nb/views/style.py'),
                                         'cascade_nb.views.style._ticks': ('views/style.html#_ticks', 'cascade_nb/views/style.py'),
+                                        'cascade_nb.views.style._with_palette': ( 'views/style.html#_with_palette',
+                                                                                  'cascade_nb/views/style.py'),
                                         'cascade_nb.views.style.compact': ('views/style.html#compact', 'cascade_nb/views/style.py'),
                                         'cascade_nb.views.style.flipbook': ('views/style.html#flipbook', 'cascade_nb/views/style.py'),
                                         'cascade_nb.views.style.live_curves': ('views/style.html#live_curves', 'cascade_nb/views/style.py'),

@@ -36,6 +36,11 @@ QUIET_BROWSER = [
 ]
 
 
+def pytest_collection_modifyitems(items):
+    """Begin with the files that hold the longest single tests, or one core would wait for them at the end."""
+    items.sort(key=lambda item: item.path.stem not in ("test_benchmark", "test_state_policies", "test_streams"))
+
+
 def pytest_collection_finish():
     gc.freeze()  # The libraries and the tests stay to the end, so no collection need look through them.
 

@@ -43,6 +43,11 @@ def in_this_process(monkeypatch):
     def choose(data, **options):  # The comparison has its own tests, and would take most of the time here.
         return Choice("delay", "nothing was compared")
 
+    def toy(method, whole=cases.toy):  # This process has its kernels, so a few cascades do for a warm-up.
+        data, options = whole(method)
+        return data.take(range(3)), options
+
+    monkeypatch.setattr(cases, "toy", toy)
     monkeypatch.setattr("cascade_nb.inference.infer.choose", choose)
     monkeypatch.setattr("cascade_nb.delay.fit.BUDGET", QUICK_BUDGET)
     monkeypatch.setattr("cascade_nb.joint.fit.FULL", QUICK)

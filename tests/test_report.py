@@ -1,6 +1,8 @@
 """The report: for every method, for odd data, and in a browser."""
 
 import base64
+import gzip
+import json
 import re
 import shutil
 from dataclasses import replace
@@ -16,6 +18,7 @@ from playwright.sync_api import expect
 import cascade_nb as cn
 from cascade_nb.inference.infer import METHODS
 from cascade_nb.trust.held_out import HeldOut
+from cascade_nb.views import network_page
 from cascade_nb.views.report import templates
 
 ODD_LABELS = ["</script><b>", r"$\frac$", '"><img src=x>', "{{ 1 + 1 }}", "<!--", "東京 &amp;", "=1,\n2"]
@@ -116,6 +119,19 @@ def test_nodes_with_no_edge_and_a_partial_picture_are_pointed_out(path):
     page = path.read_text(encoding="utf-8")
     assert f"network leaves {nx.number_of_isolates(result.graph()):,} nodes with no edge" in page
     assert "This is a well-connected part" in page and "All edges are drawn" not in page
+
+
+def test_a_page_with_very_many_followers_holds_only_the_hidden_sources_that_it_can_draw(monkeypatch):
+    result, data = large_result(n_edges=10)
+    result = replace(result, tables={"groups": pd.DataFrame({"node": data.nodes, "group": np.arange(3000) // 10})})
+
+    def followers():
+        packed = network_page.table_data(result, result.edges(), data)["packed"]
+        return len(json.loads(gzip.decompress(base64.b64decode(packed)))["unseen"])
+
+    assert followers() == 3000
+    monkeypatch.setattr(network_page, "MOST_EDGES", 2999)
+    assert followers() == 10 * network_page.MOST_HIDDEN
 
 
 def test_delays_in_steps_are_shown_on_the_users_clock_and_the_download_is_explained(path):

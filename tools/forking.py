@@ -29,13 +29,15 @@ def serve(arguments: list[str], folder: str, environment: dict[str, str]) -> Non
     os.setsid()
     threading.Thread(target=end_with_parent, daemon=True).start()
 
-    import matplotlib
+    import matplotlib.pyplot
     from ipykernel.kernelapp import IPKernelApp
 
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
     matplotlib.rcParams["backend"] = INLINE  # A kernel asks for it through a variable that matplotlib has read by now.
+    # pyplot would redraw each figure after its cell, for a window that is not there, before the backend draws it.
+    matplotlib.pyplot.install_repl_displayhook = lambda: None
     sys.argv[1:] = [*arguments, f"--IPKernelApp.parent_handle={os.getppid()}"]
     IPKernelApp.launch_instance()
 

@@ -10,6 +10,7 @@ from importlib import import_module
 import numba
 
 LIBRARIES = [
+    "clevercsv",
     "ipykernel.debugger",
     "ipykernel.kernelapp",
     "matplotlib.backends.backend_agg",

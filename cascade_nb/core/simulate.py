@@ -179,7 +179,10 @@ def spread(
 # %% ../../nbs/core/simulate.ipynb #95e10b4f
 def draw_seeds(n_nodes: int, counts: Integers, rng: np.random.Generator) -> tuple[Integers, Integers]:
     """Draw `counts[c]` distinct seeds for each cascade c, in the form that `spread` takes."""
-    drawn = [np.sort(rng.choice(n_nodes, count, replace=False)) for count in counts[counts > 0]]
+    if counts.max(initial=0) <= 1:  # No cascade can draw a node twice.
+        drawn = [rng.integers(n_nodes, size=counts.sum())]
+    else:
+        drawn = [np.sort(rng.choice(n_nodes, count, replace=False)) for count in counts[counts > 0]]
     return np.r_[0, np.cumsum(counts)], np.concatenate([np.empty(0, np.int64), *drawn])
 
 

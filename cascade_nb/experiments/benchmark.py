@@ -350,7 +350,7 @@ def million(bench: Bench) -> Iterator[Figures]:
 
 def neighbours(bench: Bench) -> Iterator[Figures]:
     """Five million events in 250,000 neighbourhoods among 400,000 nodes."""
-    small = whole_command(bench, partial(neighbourhoods, 400))
+    small = whole_command(bench, partial(neighbourhoods, 100 if bench.quick else 400))
     yield {"work": "auto", **(small if bench.quick else whole_command(bench, partial(neighbourhoods, 400_000)))}
 
 

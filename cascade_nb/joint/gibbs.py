@@ -40,7 +40,7 @@ def run_steps(is_edge: Flags, f: Curve, n_cascades: int, rng: np.random.Generato
 class RiskSet(NamedTuple):
     """A row for each step in which one target could have activated."""
 
-    active: Flags  # [row, node]: who was active before the step
+    active: Floats  # [row, node]: 1 if the node was active before the step, otherwise 0
     fired: Flags  # whether the target activated in it
     candidates: NDArray[np.intp]  # the nodes that may be its providers
 
@@ -49,7 +49,7 @@ def risk_set(times: StepMatrix, target: int) -> RiskSet:
     """The target's steps at risk, in all cascades."""
     cascade, before = np.nonzero(times[:, [target]] > np.arange(N_STEPS))
     return RiskSet(
-        active=times[cascade] <= before[:, None],
+        active=(times[cascade] <= before[:, None]).astype(float),
         fired=times[cascade, target] == before + 1,
         candidates=np.delete(np.arange(times.shape[1]), target),
     )
@@ -57,7 +57,7 @@ def risk_set(times: StepMatrix, target: int) -> RiskSet:
 # %% ../../nbs/joint/gibbs.ipynb #972c3a04
 def active_share(risk: RiskSet, members: Flags) -> Floats:
     """Equation (1), for each row."""
-    return np.asarray(risk.active[:, members].sum(axis=1) / max(members.sum(), 1))
+    return np.asarray(risk.active @ members / max(members.sum(), 1))
 
 
 def log_outcomes(risk: RiskSet, chance: Floats) -> Floats:

@@ -196,12 +196,12 @@ def best_part(target: Target, units: Ints, scale: Floats) -> tuple[Ints, float]:
     nodes, best, kept_scale, top = np.flatnonzero(units[0] | units[-1]), units[0].copy(), scale[0], -np.inf
     (rows, prior), new = target.among(nodes), units[0, nodes] == 0
     for replica in (0, -1) if new.any() else (0,):
-        parts = np.tile(units[replica, nodes], (int(np.count_nonzero(units[replica])) + 1, 1))
+        parts = units[replica, nodes][None].repeat(np.count_nonzero(units[replica]) + 1, axis=0)
         logs = eliminate(rows, target.plan.tables[0], prior, target.plan.rule.unit, scale[replica], parts)
         logs += (parts[:, new] > 0) @ prior.source[new]  # Newcomers pay their prior odds.
         logs[0] += 0 if replica else STUCK  # The present set has a head start.
-        if logs.max() > top:
-            top, best[nodes], kept_scale = logs.max(), parts[logs.argmax()], scale[replica]
+        if logs[at := logs.argmax()] > top:
+            top, best[nodes], kept_scale = logs[at], parts[at], scale[replica]
     return best, kept_scale
 
 
@@ -258,7 +258,8 @@ def update_means(target: Target, found: Chain, chances: Floats, outside: Floats)
     """Merge a round's chances, and those by the screen for nodes off the shortlist, into the running means."""
     before, plan, nodes, possible = target.before, target.plan, found.shortlist, target.prior > -np.inf
     outside = np.minimum(outside, np.sort(chances[0, 1])[len(nodes) // 2])
-    means, past = np.tile([1 - outside, outside], (2, 2, 1, 1))
+    means, past = both = np.empty((2, 2, 2, len(outside)))
+    both[:] = 1 - outside, outside
     means[..., nodes], past[..., before.shortlist] = chances, before.chances
     evidence = (log_odds(means[0]) - np.where(possible, target.prior, 0)).clip(-CERTAIN, CERTAIN)  # (2)
     evidence[before.shortlist] = plan.weight * evidence[before.shortlist] + (1 - plan.weight) * before.evidence
@@ -270,8 +271,8 @@ def update_means(target: Target, found: Chain, chances: Floats, outside: Floats)
     possible[nodes] = False
     unlisted = outside[possible].sum() / (expit(target.prior[possible]).sum() + TINY)
     found = found._replace(chances=means[..., nodes], evidence=evidence[nodes], unlisted=unlisted)
-    agreed = np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
-    return found._replace(sure_rounds=(before.sure_rounds + 1) * (found.doubt < SETTLED_DOUBT and agreed))
+    settled = found.doubt < SETTLED_DOUBT and np.array_equal(found.units[0] > 0, found.units[:2][-1] > 0)
+    return found._replace(sure_rounds=before.sure_rounds + 1 if settled else 0)
 
 # %% ../../nbs/joint/rounds.ipynb #fd1c7f11
 ENTRIES = 12_000  # A shortlist holds about this many events, since doubt is widest when cascades are few,
@@ -295,7 +296,7 @@ def advance(space: SearchSpace, plan: Round, node: int, before: Chain) -> Chain:
     moves = max(int(min(plan.work / cost, MOVES * len(nodes)) / (1 + 4 * before.sure_rounds)), MOVES * (k + 3))
     drawn = np.zeros((DRAWS, len(nodes)))
     chances = walk(rows, plan.tables, prior, units, scale, rng.random((moves, len(units), UNIFORMS)), drawn)
-    draws = tuple(Providers(nodes[row > 0], row[row > 0]) for row in drawn)
+    draws = tuple(Providers(nodes[held], row[held]) for row, held in zip(drawn, drawn > 0, strict=True))
     found = Chain(shortlist=nodes, units=units, scale=scale, draws=draws)
     return update_means(target, found, chances / chances.sum(axis=1, keepdims=True), outside)
 

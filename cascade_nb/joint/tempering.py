@@ -15,7 +15,7 @@ from .likelihood import GRID
 # %% ../../nbs/joint/tempering.ipynb #9dfc2b21
 def joined_logs(risk: RiskSet, base: Flags, f: Curve) -> Floats:
     """Equation (1), for every node as the newcomer."""
-    count, size = risk.active[:, base].sum(axis=1), base.sum() + 1
+    count, size = risk.active @ base, base.sum() + 1
     diluted, pushed = log_outcomes(risk, f(count / size)), log_outcomes(risk, f((count + 1) / size))
     return np.asarray(diluted.sum() + (pushed - diluted) @ risk.active)
 

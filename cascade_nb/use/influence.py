@@ -192,5 +192,7 @@ def node_attributes(result: Result) -> pd.DataFrame | None:
     with warnings.catch_warnings():  # They would be about a table that nobody asked for.
         warnings.simplefilter("ignore", CascadeWarning)
         table = influence(result).replace(np.inf, np.nan)
-    groups = result.groups.group.astype(str).groupby(result.nodes.get_indexer(result.groups.node)).agg(", ".join)
-    return table.assign(group=groups.reindex(range(len(table))).to_numpy())
+    groups: dict[int, list[str]] = {}  # pandas would take many seconds over a group for each of 400,000 nodes.
+    for code, group in zip(result.nodes.get_indexer(result.groups.node), result.groups.group, strict=True):
+        groups.setdefault(code, []).append(str(group))
+    return table.assign(group=[", ".join(groups[code]) if code in groups else np.nan for code in range(len(table))])

@@ -180,6 +180,9 @@ def _as_csv(edges: pd.DataFrame) -> str:
 def table_data(result: Result, edges: pd.DataFrame, data: Cascades) -> dict[str, Any]:
     """The headings for `edges`, which are a cut of `result`, and all that the script needs, packed."""
     edges, (groups, hidden) = edges.head(MOST_EDGES), _coded_groups(result)
+    if len(groups) > MOST_EDGES:  # Only the hidden sources that can be drawn then go into the page.
+        groups = groups[groups.group >= -MOST_HIDDEN]
+        hidden = {code: name for code, name in hidden.items() if code >= -MOST_HIDDEN}
     values = edges.drop(columns=["source", "target"]).dropna(axis=1, how="all").map(lambda value: float(f"{value:.4g}"))
     ends = np.array([result.source[: len(edges)], result.target[: len(edges)]])
     factor, unit = time_unit(data, values.delay.median() if "delay" in values else 1)

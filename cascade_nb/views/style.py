@@ -20,6 +20,7 @@ import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
@@ -83,20 +84,23 @@ def new_axes(ax: Axes | None = None, height: float = HEIGHT_INCHES) -> Axes:
     return axes
 
 # %% ../../nbs/views/style.ipynb #164077db
-def compact(picture: bytes) -> bytes:
-    """A PNG with its colours reduced to a palette."""
-    image, small = Image.open(io.BytesIO(picture)), io.BytesIO()
-    if image.mode == "P":
-        return picture
+def _with_palette(image: Image.Image) -> bytes:
+    small = io.BytesIO()
     image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(small, format="png")
     return small.getvalue()
 
 
+def compact(picture: bytes) -> bytes:
+    """A PNG with its colours reduced to a palette."""
+    image = Image.open(io.BytesIO(picture))
+    return picture if image.mode == "P" else _with_palette(image)
+
+
 def png(figure: Figure) -> bytes:
-    """The figure as a compact PNG."""
-    full = io.BytesIO()
-    figure.savefig(full, format="png", pil_kwargs={"compress_level": 1})
-    return compact(full.getvalue())
+    """The figure as a compact PNG. It is drawn once, where `savefig` would draw it twice."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return _with_palette(Image.fromarray(np.asarray(canvas.buffer_rgba())))
 
 
 class Illustrated(widgets.VBox):  # type: ignore[misc]
@@ -180,6 +184,8 @@ def _limits(panel: Panel, curves: Sequence[ArrayLike]) -> tuple[float, float]:
     (low, high), heights = panel.ylim, np.asarray(curves, float)
     heights, slack = heights[np.isfinite(heights)], (high - low) / 1000
     least, most = heights.min(initial=low), heights.max(initial=high)
+    if low - slack <= least and most <= high + slack:
+        return low, high
     first, *_, last = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(least, most)
     return float(first) if least < low - slack else low, float(last) if most > high + slack else high
 

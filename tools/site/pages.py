@@ -20,6 +20,7 @@ from tools.site.widgets import keep_working_widgets
 
 DIRECTIVE = re.compile(r"^#\|[ \t]*(.*?)[ \t]*(?:\n|\Z)", re.MULTILINE)
 HEADING = re.compile(r"^#+ (.+)", re.MULTILINE)
+MAGIC = re.compile(r"^\s*[!%]", re.MULTILINE)  # Only these lines need IPython's highlighter, which is the slower one.
 SECTION_LINK = re.compile(r"(?<=\]\()((?:[\w./-]+\.ipynb)?#)([^)\s]+)")
 
 
@@ -88,6 +89,7 @@ def as_page(notebook: NotebookNode) -> NotebookNode:
     for cell in page.cells:
         if cell.cell_type == "markdown":  # Jupyter keeps capitals and punctuation in an anchor; Sphinx does not.
             cell.source = SECTION_LINK.sub(lambda link: link[1] + re.sub(r"[^\w-]", "", link[2].lower()), cell.source)
-    page.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    magic = any(cell.cell_type == "code" and MAGIC.search(cell.source) for cell in page.cells)
+    page.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3" if magic else "python"}
     keep_working_widgets(page)
     return page
