@@ -54,7 +54,7 @@ def test_a_few_repeats_copies_and_roll_calls_do_not():
     ("options", "named"),
     [
         ({"repeats": "first"}, "--repeats keep"),
-        ({"step": 1}, "--repeats keep"),
+        ({"step": 1, "repeats": "first"}, "--repeats keep"),
         ({"horizon": 900}, "--horizon"),
         ({"end": 900}, "--end"),
     ],
@@ -68,6 +68,8 @@ def test_a_large_loss_that_nobody_asked_for_is_refused():
     with pytest.raises(cn.InputError, match=r"of 24 events .* would be left out.*--repeats keep.*--repeats first"):
         cn.read(SPIKES[:24])
     assert cn.read(SPIKES[:24], repeats="keep").n_events == 24
+    with pytest.raises(cn.InputError, match=r"would be left out.*--repeats first"):
+        cn.read(SPIKES, step=1)
 
 
 def test_the_status_of_a_log_drops_no_rows_unasked():

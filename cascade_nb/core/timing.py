@@ -301,7 +301,7 @@ def from_events(
         labels, titles, of_cascade, of_node, elapsed, start=starts, window=windows, discrete=discrete, repeats=keep
     )
     data = replace(data, clock=clock)
-    _report_repeats(of_cascade, of_node, moments, data.n_events, asked=stepped or repeats is not None)
+    _report_repeats(of_cascade, of_node, moments, data.n_events, asked=repeats is not None)
     losses = _losses_in_words(int((~happened).sum()), len(elapsed) - data.n_events, late)
     losses += _copies_in_words(data) if keep else []
     return replace(data, notes=(*_rules_in_words(data, from_zero, last, span, end is not None), *losses))
