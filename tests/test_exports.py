@@ -77,6 +77,10 @@ TIMES = {
     "digits down to the minute": timed(dateHourMinute="%Y%m%d%H%M"),
     "a closing date": timed(created_at=BOTH, resolved_time=LATER.strftime(BOTH)),
     "the same instant twice": timed(created_at=BOTH, unix=WHEN.astype("datetime64[s]").astype("int64")),
+    "the day of a moment, in another spelling": timed(timestamp=BOTH, date="%m/%d/%Y"),
+    "parts with a name of their own": timed(pickup_date=DATE, pickup_hr="%H", pickup_min="%M"),
+    "a status that is no yes or no": timed(time=BOTH, status=["on", "off", "on"] * 3),
+    "a status in codes": timed(time=BOTH, status=[0, 1, 2] * 3),
     "a gap": timed(time_since_start=ELAPSED, time_since_last_event=np.diff(ELAPSED, prepend=0).clip(0)),
     "a gap, by another name": timed(inter_event_time=np.diff(ELAPSED, prepend=0).clip(0), t=ELAPSED),
     "a constant study": timed(experiment=["first"] * 9, time=ELAPSED).replace("meme", "thread"),
@@ -143,6 +147,7 @@ ASKED = {
         "'published', 'delay'",
         {"time_column": "delay"},
     ),
+    "a count of steps beside a time": (timed(time=BOTH, step=range(9)), "'time', 'step'", {"time_column": "time"}),
     "a pulse": (timed(date=BOTH.replace(" ", "T"), sec=range(70, 79)), "'sec'", {"time_column": "date"}),
 }
 
@@ -178,9 +183,6 @@ STREAMS = {
     "trains in a wrapper": json.dumps({"fs": 3e4, "units": {unit: list(train) for unit, train in TRAINS.items()}}),
     "a list of trains in a wrapper": json.dumps({"timestamps": [*map(list, TRAINS.values())], "end_time": 60}),
     "parallel arrays": arrays(t=SPIKES.time, i=SPIKES.node),
-    "parallel arrays among settings": arrays(t=SPIKES.time, index=SPIKES.node, keys=range(4), end=[60], kind="group"),
-    "parallel arrays with no names": arrays(ids=range(4), sampling_frequency=[3e4], a=SAMPLES, b=SPIKES.node),
-    "parallel arrays in a list": json.dumps([SPIKES.time.tolist(), SPIKES.node.tolist()]),
     "a structured array": vector.getvalue(),
     "arrays as numpy prints them": UNITS.to_csv(index=False),
     "lists of numpy's numbers": UNITS.assign(spike_times=UNITS.spike_times.map(list)).to_csv(index=False),
@@ -213,7 +215,17 @@ TAGS = rng.choice(["disk", "net", "load"], 80)
 SETTLED = {
     "tags": (stream(Host=NAMES, Time=DATES, Tags=TAGS), "'Tags'.*--cascade-column", {"cascade_column": "none"}),
     "a topic": (stream(user=NAMES, time=DATES, topic=TAGS), "'topic'.*'none'", {"cascade_column": "none"}),
-    "a stray time": (stream(unit=NAMES, time=SPIKES.time) + "k,4000", "4000 lies far.*--never 4000", {"never": 4000}),
+    "a stray time": (stream(unit=NAMES, time=SPIKES.time) + "k,4000", "4000.*mistyped.*--never 4000", {"never": 4000}),
+    "parallel arrays among settings": (
+        arrays(t=SPIKES.time, index=SPIKES.node, keys=range(4), end=[60], kind="group"),
+        r"keys \(4\).*--node-column",
+        {"node_column": "index"},
+    ),
+    "parallel arrays with no names": (
+        arrays(ids=range(4), sampling_frequency=[3e4], a=SAMPLES, b=SPIKES.node),
+        r"b \(80\).*--node-column and --time-column",
+        {"node_column": "b", "time_column": "a"},
+    ),
     "a rate": (arrays(**TRAINS, sampling_frequency=3e4), "'sampling_freq", {"ignore_columns": "sampling_frequency"}),
     "a span": (arrays(**TRAINS, t_range=[0.0, 60.0]), "'t_range'", {"ignore_columns": "t_range"}),
     "a lone value": (arrays(**TRAINS, k=[3e4]), "'k' looks like a setting", {"ignore_columns": ["k"]}),
@@ -370,6 +382,7 @@ def test_a_stray_date_in_a_stream_is_named(stray):
         ('{"node": "k", "time": 1, "x": ' + '{"x": ' * 975 + "1" + "}" * 976, "nested"),
         (json.dumps([[[0.5, 1], [0.7, 0]], [[0.2, 0], [0.9, 1]]]), "time first"),
         ("[" * 5000 + "]" * 5000, "nested"),
+        (json.dumps([SPIKES.time.tolist(), SPIKES.node.tolist()]), "layout is not clear"),
     ],
     ids=lambda value: value[:24],
 )

@@ -160,7 +160,7 @@ def test_errors(people, pairs, message):
         (b'node,pay\nb,"1,234"\n', "thousands with no mark and decimals with a point", b"node,pay\nb,1.234\n"),
         (b"node;pay\nb;1.234\n", "thousands with no mark and decimals with a comma", b"node;pay\nb;1,234\n"),
         (b"node,pay\nb,1\nc,2\nd,3,4\n", "Correct or remove the line", b"node,pay\nb,1.234\n"),
-        (b"\xef\xbb\xbfnode,pay\n\xe9,1\n", "save the file as UTF-8", "node,pay\né,1.234\n".encode()),
+        (b"node,pay\n\x81,1\n", "Save the file as UTF-8", "node,pay\né,1.234\n".encode()),
     ],
 )
 def test_a_remedy_for_a_file_needs_no_option(tmp_path, bad, remedy, mended):

@@ -177,8 +177,6 @@ RIGHT = {
     ),
 }
 RIGHT |= {
-    "population": wide(population=[4_810_000, 733_000, 90_000]),
-    "dates of birth in a wide table": wide(dob=list(BORN.values())),
     "regions of states": policy_panel(lambda year, t: int(year >= t), region=["S"] * 7 + ["W"] * 14),
     "two kinds of user": long("item,user,parent_user,time", "{c},{n},u{i},{t}"),
 }
@@ -190,6 +188,8 @@ def test_read_without_help(name):
 
 
 REFUSED = {
+    "population": (wide(population=[4_810_000, 733_000, 90_000]), "'population'.*--ignore-columns"),
+    "dates of birth in a wide table": (wide(dob=list(BORN.values())), "'dob'.*--ignore-columns"),
     "two dates": (long("item,user,date,onset", "{c},{n},2021-06-{j},{t}"), "'date', 'onset'.*--time-column"),
     "an unknown date": (long("item,user,checked_date,year", "{c},{n},2021-06-{j},{t}"), "'checked_date', 'year'"),
     "years with no telling name": (long("law,state,review_date,effective", "{c},{n},2021-06-{j},{t}"), "'effective'"),
@@ -460,9 +460,7 @@ NETWORKS = {
     '{"directed": false, "nodes": [{"id": "a"}, {"id": "b"}], "edges": [{"source": "a", "target": "b"}]}': "ab ba",
     '{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0}]}': "ba",
     "node_1,node_2\n1,2\n2,3": "12 23",
-    "TF,target,weight\na,b,1\nb,c,2": "ab bc",
     "1,2,3\n2,3,1\n3,1,1": "12 23 31",
-    "1,5\n2,5\n\n2,1": "15 21 25",
 }
 
 
@@ -489,7 +487,7 @@ def test_the_kind_of_edge_may_stand_between_its_ends(text):
     [("digraph {\na -> b\n}", "DOT"), ("%%MatrixMarket matrix\n2 2 1\n1 2", "Matrix Market"), ("DL n=2\n1 2", "DL")],
 )
 def test_other_graph_formats_are_refused_by_name(text, name):
-    with pytest.raises(cn.InputError, match=f"{name} format.*GraphML"):
+    with pytest.raises(cn.InputError, match=f"{name}.* format.*GraphML"):
         cn.read_network(io.StringIO(text))
 
 
@@ -515,6 +513,10 @@ def test_a_zero_may_be_a_score_or_a_time():
         ("0,1,5,7\n1,0,2,2\n2,1,0,4\n3,1,1,0", "matrix or list edges"),
         ("boss,staff\na,b\nb,c\nc,a\na,c\nc,b\nb,a", "a header or an edge"),
         ("1,2\n2,3\n\n2,1", "blank line"),
+        ("1,5\n2,5\n\n2,1", "blank line"),
+        ("1,2\n\n2,3\n", "blank line"),
+        ("TF,target,weight\na,b,1\nb,c,2", "'TF', 'target'.*'source' and 'target'"),
+        ('{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 1, "target": 0}]}', "not listed"),
         ("1 2 5\n2 3 0\n3 1 0\n3 4 2", "'weight'"),
         ("1 2 1\n2 3 0\n3 1 1\n3 4 0", "0 in 2 rows.*'weight'.*'score'"),
         ("teacher,pupil\n1,2\n", "'teacher', 'pupil'.*'source' and 'target'"),

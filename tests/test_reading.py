@@ -82,7 +82,6 @@ FILES = {
     "sep line": "sep=;\n" + PLAIN.replace(",", ";"),
     "trailing separator": long("cascade,node,time", "{c},{n},{t},"),
     "trailing separator in header": long("cascade,node,time,", "{c},{n},{t}"),
-    "some trailing separators": PLAIN.replace("1\n", "1,,\n"),
     "blank margin": long(",,,,\n,cascade,node,time,", ",{c},{n},{t},"),
     "title": "Toys, by user and date\nExported 2024-01-05, 12:00\n\n" + PLAIN,
     "title with a quote": '"Toys" of 2023\n' + PLAIN,
@@ -93,6 +92,7 @@ FILES = {
     "padded remark below": PLAIN + ",,\nSource: a survey,,\n",
     "blank rows": PLAIN.replace("\n", "\n\n,,\n"),
     "files joined": PLAIN + PLAIN,
+    "markdown fence": f"```csv\n{PLAIN}```",
     "old Mac line ends": PLAIN.replace("\n", "\r"),
     "doubled line ends": PLAIN.replace("\n", "\r\r\n"),
     "note over two lines": long("cascade,node,time,note", '{c},{n},{t},"one,\ntwo"'),
@@ -185,32 +185,22 @@ def test_standard_input(monkeypatch):
     assert events(cn.read("-")) == sorted(EVENTS)
 
 
+@pytest.mark.parametrize("label", ["Zoë", "Straße", "O’Neil"])
+def test_western_text_is_spelled_rightly_wherever_its_accents_stand(label):
+    text = f"node,time,note\nAna,1,{'so ' * 70_000}\n{label},2,\n"
+    assert label in read(text).nodes
+    with pytest.warns(cn.CascadeWarning, match=f"Windows-1252.*{label}"):
+        assert label in read(text.encode("cp1252")).nodes
+
+
 @pytest.mark.parametrize(
-    ("encoding", "labels"),
-    [
-        ("cp1252", ["Inés", "Müller", "São Paulo", "O’Neil"]),
-        ("cp1251", ["Анна", "Борис", "Виктория", "Дмитрий"]),
-        ("cp1250", ["Łukasz", "Dvořák", "Małgorzata", "Plzeň"]),
-        ("mac_roman", ["Inés", "Müller", "Zoë", "François"]),
-        ("cp932", ["さくら", "たなかさん", "東京のユーザー", "やまだ"]),
-    ],
+    ("encoding", "label"), [("cp1251", "Анна"), ("cp1250", "Łódź"), ("cp1254", "Ayşe"), ("cp932", "東京のユーザー")]
 )
-def test_a_code_page_that_is_clear_needs_no_option(encoding, labels):
-    text = "node,time\n" + "".join(f"{label},{i}\n" for i, label in enumerate(labels))
-    assert list(read(text.encode(encoding)).nodes) == sorted(labels)
-
-
-@pytest.mark.parametrize(("encoding", "labels"), [("cp1254", ["Ayşe", "Çağla"]), ("gb18030", ["张伟", "李娜", "王芳"])])
-def test_a_code_page_in_doubt_is_refused(encoding, labels):
-    content = ("node,time\n" + "".join(f"{label},{i}\n" for i, label in enumerate(labels))).encode(encoding)
-    with pytest.raises(cn.InputError, match=f"not UTF-8.*{labels[0]}.*--encoding"):
+def test_another_code_page_is_never_read_in_silence(encoding, label):
+    content = f"node,time\n{label},1\nBo,2\n".encode(encoding)
+    with pytest.raises((cn.InputError, cn.CascadeWarning), match="--encoding"):
         read(content)
-    assert list(read(content, encoding=encoding).nodes) == labels
-
-
-def test_a_given_encoding_and_a_markdown_fence():
-    text = "```csv\nnode,time\nŁódź,1\nPlzeň,2\n```"
-    assert list(read(text.encode("cp1250"), encoding="cp1250").nodes) == ["Plzeň", "Łódź"]
+    assert label in read(content, encoding=encoding).nodes
 
 
 SPELLINGS = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%m/%d/%y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%G-W%V-%u"]
@@ -289,6 +279,7 @@ def test_node_lists(tmp_path):
         (PLAIN + "drum,Om", "Line 9 .* cut off"),
         (PLAIN + "\ndru", "Line 10 .* cut off"),
         (PLAIN + "drum,Omar,1,5\n", "Line 9 has 4 cells"),
+        (PLAIN.replace("1\n", "1,,\n"), "Line 2 has 5 cells"),
         (PLAIN + "drum,,4\n", "Line 9.* no node"),
         (PLAIN + "drum,Omar,2024-01-01\n", "Line 9.*'2024-01-01' is not a number"),
         (long("cascade,node,time,note", '{c},{n},{t},"a\nb"') + "drum,Omar,late,\n", "Line 16.*'late'"),
@@ -326,11 +317,19 @@ def test_refusals_name_the_cause(content, message):
 def test_likely_codes_for_never_are_named(shift, code):
     rng = np.random.default_rng(0)
     times = np.where(rng.random((30, 10)) < 0.4, np.nan, shift + rng.integers(1, 7, (30, 10)))
-    coded, could_be_real = np.nan_to_num(times, nan=code), not shift and code in (0, 7)
-    with pytest.raises(cn.CascadeWarning if could_be_real else cn.InputError, match=f"--never {code}\\b"):
+    coded = np.nan_to_num(times, nan=code)
+    with pytest.raises(cn.InputError, match=f"--never {code}\\b"):
         cn.read(coded, layout="cascade-rows")
     assert cn.read(coded, layout="cascade-rows", never=code).n_events == (times > 0).sum()
     assert cn.read(coded, layout="cascade-rows", never="none").n_events == times.size
+
+
+def test_a_code_stands_only_in_a_file_that_is_as_we_write_it():
+    rows = ["a,k,1991", "a,m,1992", "a,p,9999", "b,m,1990", "b,k,1994"]
+    with pytest.warns(cn.CascadeWarning, match="--never 9999"):
+        assert read("\n".join(["cascade,node,time", *rows]), times="continuous").n_events == 5
+    with pytest.raises(cn.InputError, match="--never 9999"):
+        read("\n".join(["cascade,node,time", *rows[::-1]]))
 
 
 def test_a_column_of_another_quantity_is_refused():

@@ -37,7 +37,8 @@ def line(cascade, within, between):
 @given(cascades, st.sampled_from([", ", " ,", ": ", " \t"]), st.sampled_from(["\n", "\r\n", " \n\n"]))
 def test_pairs_round_trip(data, marks, end):
     text = "".join(line(cascade, *marks) + end for cascade in data)
-    assert events(cn.read(io.StringIO(text))) == listed(data)
+    by_node = all(list(cascade) == sorted(cascade) for cascade in data)  # Then the time could come first.
+    assert events(cn.read(io.StringIO(text), never="none", time_column=2 if by_node else None)) == listed(data)
 
 
 @given(cascades, names, st.sampled_from(["commas", "semicolons", "infopath"]))
@@ -45,7 +46,7 @@ def test_netinf_round_trip(data, names, dialect):
     lines = [line(cascade, ",", ";" if dialect == "semicolons" else ",") for cascade in data]
     lines = [f"{i};{text}" for i, text in enumerate(lines)] if dialect == "infopath" else lines
     text = "\n".join([*(f"{i},{name}" for i, name in enumerate(names)), "", *lines])
-    assert events(cn.read(io.StringIO(text), layout="netinf")) == listed(data, names.__getitem__)
+    assert events(cn.read(io.StringIO(text), layout="netinf", never="none")) == listed(data, names.__getitem__)
 
 
 AWKWARD = ["time", "year", "node", "cascade", "source", "Total", "seed", "1*", "id", "population", "read_end", "NA"]

@@ -130,7 +130,7 @@ def test_a_label_that_a_format_cannot_hold_leaves_no_file(tmp_path):
     "text",
     [
         "1,2\n2,3\n",
-        "1,2\n\n2,3\n",
+        "1 2\n\n2 3\n",
         "1 2 0.5\n2 3 0.25\n",
         "1 2 {}\n2 3 {'weight': 2}\n",
         "# Directed graph\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n",

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['BLANKS', 'BAND', 'FEW_NODES', 'TRIED_PAIRS', 'LEAST_NEW', 'MOST_FEATURES', 'end_columns', 'without_options',
-           'feature_table', 'column_values', 'pair_values', 'find_ends', 'distinct_rows', 'looks_measured',
-           'check_categories', 'node_part', 'is_one_way', 'with_direction', 'pair_part', 'informative', 'read_features']
+           'feature_table', 'amounts_in', 'find_ends', 'by_key', 'looks_measured', 'categories_in', 'node_part',
+           'is_one_way', 'with_direction', 'pair_part', 'informative', 'read_features']
 
 # %% ../../nbs/files/features.ipynb #5419b2c2
 import re
@@ -23,8 +23,8 @@ from ..core.prior import Features, Scaling
 from .containers import content_of, from_frame, table_in
 from .networks import ENDS, numbers_in
 from .tables import FILLERS, SAMPLE, Column, Options, Table, listing, near_twins
-from .text import naming, refusing
-from .times import NUMBER, looks_like_time
+from .text import naming
+from .times import NUMBER, looks_like_time, refusing
 
 # %% ../../nbs/files/features.ipynb #a1f758d7
 def end_columns(table: Table, role: str) -> list[Column]:
@@ -62,28 +62,18 @@ def feature_table(source: Any) -> pd.DataFrame:
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "null")
 
 
-def column_values(column: Column) -> tuple[Floats, bool]:
-    """A column as numbers with nan where one is missing, and whether they are only the codes of categories."""
+def amounts_in(column: Column) -> Floats | None:
+    """A column as numbers with nan where one is missing, or None if it holds words."""
     if (dtype := column.cells.dtype).kind in "Mmc":
         raise InputError(f"Column {column} holds {dtype}. Turn it into plain numbers, such as years.")
-    if not (dtype == "category" or dtype.kind == "b") and (numbers := numbers_in(column, strict=True)) is not None:
-        column.refuse(np.isinf(numbers), "the value is infinite. Correct or clear it.")
-        return numbers, False
-    text = column.text.str.strip()
-    return np.where(text.str.lower().isin(BLANKS), np.nan, pd.factorize(text)[0]), True
-
-
-def pair_values(column: Column) -> Floats:
-    """A column of a table of pairs as numbers."""
-    values, is_category = column_values(column)
-    if is_category and (values := numbers_in(column)) is None:
-        remedy = "Give each category a column of 0 and 1."
-        raise InputError(f"Column {column}: a pair's feature must be a number, or true or false. {remedy}")
-    return values
+    if (numbers := numbers_in(column, strict=True)) is None:
+        return None
+    column.refuse(np.isinf(numbers), "the value is infinite. Correct or clear it.")
+    return np.asarray(numbers)
 
 # %% ../../nbs/files/features.ipynb #1b11e4db
 def find_ends(source: Any, roles: list[str], nodes: pd.Index, name: str) -> tuple[Table, Offsets]:
-    """The features in a table, and each row's node codes, which are -1 for a label that is not in the data."""
+    """The features in a table and each row's node codes, less the rows with a label that is not in the data."""
     table = from_frame(feature_table(source), Options())
     if any(len(end_columns(table, role)) != 1 for role in roles):
         wanted = " and one called ".join(map(repr, roles))
@@ -94,21 +84,21 @@ def find_ends(source: Any, roles: list[str], nodes: pd.Index, name: str) -> tupl
     rows, labels = pd.factorize(pd.concat([column.cells.astype(object) for column in ends]))
     places = find_labels(nodes, labels)
     codes, unknown = np.asarray(places[rows].reshape(len(ends), -1), np.int64), labels[places < 0]
-    if not (codes >= 0).all(axis=0).any():
+    if not (known := (codes >= 0).all(axis=0)).any():
         raise InputError(f"No row matches the data. It has {examples(unknown)}, and the data has {examples(nodes)}.")
     if len(unknown):
         warn(f"{name}: the rows of {counted(len(unknown), 'label')} not in the data are skipped: {examples(unknown)}.")
     numbering = [column for column in table.columns[:1] if column.name == ""]  # as R and pandas write it
-    return table.without([*ends, *numbering]), codes
+    return table.without([*ends, *numbering]).take(known), codes[:, known]
 
 
-def distinct_rows(rows: Offsets, keys: Offsets, values: Floats, what: str) -> Offsets:
-    """The position of one of some numbered `rows` for each of their keys, in the order of the keys."""
-    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    for row in np.flatnonzero(~np.isclose(values, values[first[group]], 0, 0, equal_nan=True).all(axis=1))[:1]:
-        one, other = rows[[first[group[row]], row]] + 1
+def by_key(values: pd.DataFrame, keys: Offsets, what: str) -> pd.DataFrame:
+    """Rows of `values`, which are indexed by their numbers, with one for each of their `keys` and in that order."""
+    new = ~values.set_axis(keys).reset_index(allow_duplicates=True).duplicated().to_numpy()
+    for key in keys[new][pd.Index(keys[new]).duplicated()][:1]:
+        one, other, *_ = values.index[new & (keys == key)]
         raise InputError(f"Rows {one} and {other} give the same {what} different values. Keep one of them.")
-    return first
+    return values.set_axis(keys)[new].sort_index()
 
 # %% ../../nbs/files/features.ipynb #4a9bfabb
 BAND = rf"(?!\d{{4}}-\d\d$){NUMBER} ?- ?{NUMBER}"  # such as 18-24, but not the month 2020-01
@@ -123,42 +113,43 @@ def looks_measured(texts: list[str]) -> bool:
     return 2 * sum(looks_like_time(text) and not re.fullmatch(BAND, text) for text in bare) > len(bare)
 
 
-def check_categories(column: Column) -> None:
-    """Refuse categories that are amounts, and point out those that are probably not the ones meant."""
-    texts, is_text = column.cells.astype(str).str.strip(), column.cells.dtype != "category"
-    if is_text and looks_measured(texts.iloc[:SAMPLE].tolist()):
+def categories_in(column: Column) -> Floats:
+    """A code for each category, or nan. Refuses amounts, and points out categories that are probably not meant."""
+    texts = column.text.str.strip()
+    given, is_text = texts[~texts.str.lower().isin(BLANKS)], column.cells.dtype != "category"
+    if is_text and looks_measured(given.iloc[:SAMPLE].tolist()):
         remedy = "Write plain numbers, such as 45 or a year. If they are categories, put a letter before each."
-        raise InputError(f"{column} looks like amounts or dates ({examples(texts.unique())}). {remedy}")
-    if is_text and 2 * len(lone := texts.drop_duplicates(keep=False)) > len(texts) >= FEW_NODES:
+        raise InputError(f"{column} looks like amounts or dates ({examples(given.unique())}). {remedy}")
+    if is_text and 2 * len(lone := given.drop_duplicates(keep=False)) > len(given) >= FEW_NODES:
         warn(
-            f"node_features: {column} is read as categories, and {len(lone):,} of {len(texts):,} nodes are alone in "
+            f"node_features: {column} is read as categories, and {len(lone):,} of {len(given):,} nodes are alone in "
             f"theirs ({examples(lone)}). Write amounts as plain numbers in one unit, or merge rare categories."
         )
-    if len(twins := near_twins(pd.Index(texts.unique()))):
+    if len(twins := near_twins(pd.Index(given.unique()))):
         warn(f"node_features: in {column}, {examples(twins)} count as different categories. Spell them alike if not.")
+    return np.where(texts.isin(given), pd.factorize(texts)[0], np.nan)
 
 
 @naming("node_features")
 def node_part(source: Any, nodes: pd.Index) -> tuple[list[str], Floats, Floats]:
     """The features' names, and each node's categories and numbers."""
+    if source is None:
+        return [], np.zeros((len(nodes), 0)), np.zeros((len(nodes), 0))
     table, (node,) = find_ends(source, ["node"], nodes, "node_features")
     if not table.columns:
         raise InputError("It has no features. Add a column for each.")
-    columns, kinds = zip(*map(column_values, table), strict=True)
-    given, is_category, values = np.column_stack(columns), np.array(kinds), np.full((len(nodes), len(columns)), np.nan)
-    rows = np.flatnonzero(node >= 0)
-    rows = np.sort(rows[distinct_rows(rows, node[rows], given[rows], "node")])
-    values[node[rows]], titles = given[rows], np.array([*map(str, table.names)])
-    if len(absent := nodes.delete(node[rows])):
+    amounts = {c: None if c.cells.dtype.name in ("category", "bool", "boolean") else amounts_in(c) for c in table}
+    given = {c: categories_in(c) if amounts[c] is None else amounts[c] for c in table}
+    values = by_key(pd.DataFrame(given, table.columns[0].cells.index), node, "node")
+    if len(absent := nodes.delete(node)):
         warn(f"node_features has no row for {counted(len(absent), 'node')}: {examples(absent)}. They count as missing.")
-    for column, blank, kind in zip(table, np.isnan(given[rows]).T, kinds, strict=True):
-        if blank.any():
-            warn(f"node_features: {column} is missing for {examples(nodes[node[rows[blank]]])}.")
-        if kind:
-            check_categories(column.take(rows[~blank]))
-    names = [f"same {title}" for title in titles[is_category]]
-    names += [f"{part} {title}" for title in titles[~is_category] for part in ("sender", "receiver", "gap in")]
-    return names, values[:, is_category], values[:, ~is_category]
+    for column in values.columns[values.isna().any()]:
+        warn(f"node_features: {column} is missing for {examples(nodes[values.index[values[column].isna()]])}.")
+    kinds, numbers = [c for c in table if amounts[c] is None], [c for c in table if amounts[c] is not None]
+    names = [f"same {column.name}" for column in kinds]
+    names += [f"{part} {column.name}" for column in numbers for part in ("sender", "receiver", "gap in")]
+    values = values.reindex(range(len(nodes)))
+    return names, values[kinds].to_numpy(float), values[numbers].to_numpy(float)
 
 # %% ../../nbs/files/features.ipynb #6db4b386
 def is_one_way(first: Any, second: Any) -> bool:
@@ -176,27 +167,28 @@ def with_direction(frame: pd.DataFrame) -> pd.DataFrame:
 @naming("pair_features")
 def pair_part(source: Any, nodes: pd.Index) -> tuple[list[str], Offsets, Floats]:
     """The features' names, the listed pairs, and their values with a last row for all other pairs."""
+    if source is None:
+        return [], np.zeros(0, np.int64), np.zeros((1, 0))
     table, ends = find_ends(source, list(ENDS), nodes, "pair_features")
-    given, n = {str(column.name): pair_values(column) for column in table}, len(nodes)
-    rows, mutual = np.flatnonzero((ends >= 0).all(axis=0) & (ends[0] != ends[1])), given.pop("both_ways", None)
-    if mutual is None and is_one_way(*ends[:, rows]):
-        n_pairs, n_listed = np.unique(ends[:, rows], axis=1).shape[1], len(np.unique(ends[:, rows]))
-        if not given or n_pairs < max(3, comb(n_listed, 2)):  # It is no triangle of values.
+    given, n = {str(column.name): amounts_in(column) for column in table}, len(nodes)
+    for name in (name for name in given if given[name] is None):
+        remedy = "Give each category a column of 0 and 1."
+        raise InputError(f"Column {name!r}: a pair's feature must be a number, or true or false. {remedy}")
+    mutual, apart = given.pop("both_ways", None), ends[0] != ends[1]
+    if mutual is None and is_one_way(*ends):
+        if not given or np.unique(ends[:, apart], axis=1).shape[1] < max(3, comb(len(np.unique(ends[:, apart])), 2)):
             remedy = "Add a column 'both_ways', with yes where it also holds from target to source, and no elsewhere."
             raise InputError(f"No pair is listed in both directions, so a row could hold one way or both. {remedy}")
-        mutual = np.ones(ends.shape[1])
-    back = rows[:0] if mutual is None else rows[mutual[rows] == 1]
-    (first, second), rows = np.c_[ends[:, rows], ends[::-1, back]], np.r_[rows, back]
-    keys = pair_keys(first, second, n)
-    given = given or {"listed": np.ones(ends.shape[1])}
-    values = np.column_stack([*given.values()])[rows]
-    kept = distinct_rows(rows, keys, values, "pair")
-    keys, values = keys[kept], values[kept]
-    is_flag = np.asarray((np.isin(values, (0, 1)) | np.isnan(values)).all(axis=0))
-    for name, blank, flag in zip(given, np.isnan(values).sum(axis=0), is_flag, strict=True):
-        if missing := int(blank) + (0 if flag else n * (n - 1) - len(keys)):
+        mutual = np.ones(len(apart))  # It is a triangle of values.
+    rows = pd.DataFrame(given, table.columns[0].cells.index) if given else pd.DataFrame({"listed": apart * 1.0})
+    back = apart & (mutual == 1)
+    first, second = np.c_[ends[:, apart], ends[::-1, back]]
+    values = by_key(pd.concat([rows[apart], rows[back]]), pair_keys(first, second, n), "pair")
+    is_flag = (values.isin([0, 1]) | values.isna()).all()
+    for name, missing in (values.isna().sum() + ~is_flag * (n * (n - 1) - len(values))).items():
+        if missing:
             warn(f"pair_features: {name!r} is missing for {missing:,} of {n * (n - 1):,} pairs, and is not 0 there.")
-    return list(given), keys, np.vstack([values, np.where(is_flag, 0, np.nan)])
+    return list(values), values.index.to_numpy(), np.vstack([values, np.where(is_flag, 0, np.nan)])
 
 # %% ../../nbs/files/features.ipynb #62630bd4
 TRIED_PAIRS = 50_000
@@ -209,19 +201,18 @@ def informative(features: Features) -> Features | None:
     anyone, listed = (rng.choice(size, min(size, TRIED_PAIRS), replace=False) for size in (n * n, len(features.keys)))
     source, target = np.divmod(np.r_[anyone, features.keys[listed]], n)
     values = features.of(source[source != target], target[source != target])
-    columns = Scaling.of(values, np.ones(len(values))).columns(values)
-    basis = np.zeros((0, len(values)))
+    scaled = Scaling.of(values, np.ones(len(values))).columns(values)[: len(features.names)]
+    columns: Any = np.linalg.qr(np.transpose(scaled), mode="r")  # short vectors with the same lengths and angles
     kept: list[int] = []
-    for place, (name, column) in enumerate(zip(features.names, columns, strict=False)):
-        new = column - (basis @ column) @ basis
+    for place, (name, column) in enumerate(zip(features.names, columns.T, strict=True)):
+        shares = np.linalg.lstsq(columns[:, kept], column, rcond=None)[0]
         if np.linalg.norm(column) < LEAST_NEW:
             warn(f"The feature {name!r} is left out: it does not vary between the pairs for which it is known.")
-        elif np.linalg.norm(new) < LEAST_NEW * np.linalg.norm(column):
-            shares = np.linalg.lstsq(np.array([columns[other] for other in kept], float).T, column, rcond=None)[0]
-            others = [features.names[other] for other, share in zip(kept, shares, strict=True) if abs(share) > 0.01]
+        elif np.linalg.norm(column - columns[:, kept] @ shares) < LEAST_NEW * np.linalg.norm(column):
+            others = np.array(features.names)[kept][abs(shares) > 0.01]
             warn(f"The feature {name!r} is left out: it follows from {examples(others)}.")
         else:
-            basis, kept = np.vstack([basis, new / np.linalg.norm(new)]), [*kept, place]
+            kept.append(place)
     return replace(features, names=tuple(features.names[place] for place in kept), used=kept) if kept else None
 
 # %% ../../nbs/files/features.ipynb #ac5b0af3
@@ -231,14 +222,11 @@ MOST_FEATURES = 100  # the regression holds them all for every pair of its sampl
 @without_options()
 def read_features(nodes: pd.Index, node_features: Any = None, pair_features: Any = None) -> Features | None:
     """The features of these nodes and their pairs, or None if there are none to use."""
-    if node_features is None and pair_features is None:
-        return None
-    of_nodes: tuple[list[str], Floats, Floats] = [], np.zeros((len(nodes), 0)), np.zeros((len(nodes), 0))
-    of_pairs: tuple[list[str], Offsets, Floats] = [], np.zeros(0, np.int64), np.zeros((1, 0))
-    of_nodes = of_nodes if node_features is None else node_part(node_features, nodes)
-    of_pairs = of_pairs if pair_features is None else pair_part(pair_features, nodes)
-    if (names := pd.Index(of_nodes[0] + of_pairs[0])).has_duplicates:
-        raise InputError(f"Two features are called {names[names.duplicated()][0]!r}. Rename one of the columns.")
-    if len(names) > MOST_FEATURES:
-        raise InputError(f"The tables give {len(names):,} features. Keep at most {MOST_FEATURES}.")
-    return informative(Features(tuple(names), *of_nodes[1:], *of_pairs[1:], used=list(range(len(names)))))
+    names, categories, numbers = node_part(node_features, nodes)
+    listed, keys, values = pair_part(pair_features, nodes)
+    if (every := pd.Index(names + listed)).has_duplicates:
+        raise InputError(f"Two features are called {every[every.duplicated()][0]!r}. Rename one of the columns.")
+    if len(every) > MOST_FEATURES:
+        raise InputError(f"The tables give {len(every):,} features. Keep at most {MOST_FEATURES}.")
+    features = Features(tuple(every), categories, numbers, keys, values, used=list(range(len(every))))
+    return informative(features) if len(every) else None

@@ -24,7 +24,8 @@ from numpy.typing import NDArray
 from ..core.errors import InputError, warn
 from ..core.response import Response, Tabulated
 from ..core.result import Result
-from .text import FilePath, naming, refusing
+from .text import FilePath, naming
+from .times import refusing
 from .write import atomic_write
 
 # %% ../../nbs/files/storage.ipynb #cf07f786
@@ -179,8 +180,7 @@ def save(result: Result, path: FilePath) -> None:
     fields = {field.name: encode(getattr(result, field.name), arrays) for field in dataclasses.fields(result)}
     manifest = json.dumps({"format": FORMAT, "version": VERSION, "fields": fields}, allow_nan=False)
     with atomic_write(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("result.json", "w", force_zip64=True) as member:
-            member.write(manifest.encode())
+        archive.writestr(zipfile.ZipInfo("result.json"), manifest, zipfile.ZIP_DEFLATED, compresslevel=1)
         for i, array in enumerate(arrays):
             with archive.open(f"{i}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
@@ -234,9 +234,9 @@ def check_consistent(result: Result) -> None:
         raise ValueError("an edge leads to no node")
 
 
-def read_archive(archive: zipfile.ZipFile) -> Result:
-    """The result in an open archive."""
-    manifest = json.loads(archive.read("result.json"))
+def read_archive(archive: Mapping[str, Any]) -> Result:
+    """The result in an archive that numpy has opened."""
+    manifest = json.loads(archive["result.json"])
     if manifest["format"] != FORMAT:
         raise ValueError("it is of another format")
     if manifest["version"] > VERSION:
@@ -245,14 +245,10 @@ def read_archive(archive: zipfile.ZipFile) -> Result:
             f"version {VERSION}. Upgrade cascade_nb."
         )
 
-    def array(i: int) -> NDArray[Any]:
-        with archive.open(f"{i}.npy") as member:
-            return np.lib.format.read_array(member, allow_pickle=False)
-
     fields = manifest["fields"]
     for version in range(manifest["version"], VERSION):
         fields = MIGRATIONS[version](fields)
-    result = Result(**{name: decode(stored, array) for name, stored in fields.items()})
+    result = Result(**{name: decode(stored, lambda i: archive[f"{i}.npy"]) for name, stored in fields.items()})
     check_consistent(result)
     return result
 
@@ -281,7 +277,7 @@ def load(path: FilePath) -> Result:
     Derivation: nbs/files/storage.ipynb
     """
     damage = refusing("It is not a saved result, or is damaged", "Save the result again.")
-    with naming(path), Path(path).expanduser().open("rb") as file, damage, zipfile.ZipFile(file) as archive:
+    with naming(path), Path(path).expanduser().open("rb") as file, damage, np.lib.npyio.NpzFile(file) as archive:
         return read_archive(archive)
 
 # %% ../../nbs/files/storage.ipynb #ecf8644c

@@ -4,8 +4,8 @@
 __all__ = ['WORDS', 'ROLES', 'OWN', 'RANKS', 'STANDARD_NAMES', 'FILLERS', 'CHOICES', 'SAMPLE', 'FEW_ROWS', 'MEASURES', 'CORNERS',
            'EXACT', 'DAMAGED', 'Row', 'MOST_EXTRA_ROWS', 'UNIT', 'TOTALS', 'MARGIN', 'MANY_TERMS', 'LIMITS',
            'CELL_BYTES', 'FEW_CELLS', 'words_of', 'word_role', 'role_of', 'Options', 'counts_up', 'Column', 'listing',
-           'is_exact', 'Table', 'normalized', 'near_twins', 'check_labels', 'is_header', 'count_roles', 'best_header',
-           'find_start', 'note_skipped', 'tidied', 'without_extra_headers', 'sums_up', 'without_totals', 'check_limit']
+           'is_exact', 'Table', 'normalized', 'near_twins', 'check_labels', 'is_header', 'best_header', 'find_start',
+           'note_skipped', 'tidied', 'without_extra_headers', 'sums_up', 'without_totals', 'check_limit']
 
 # %% ../../nbs/files/tables.ipynb #a64446e2
 import re
@@ -172,15 +172,14 @@ class Column:
         named, rank = role_of(self.name)
         return rank if role in (named, None) else 0
 
+    def answers_to(self, wanted: object) -> bool:
+        """Whether an option may mean this column, by its name in any letter case or by its position."""
+        return str(wanted).strip().casefold() in (str(self.name).casefold(), str(self.position + 1))
+
     @property
     def is_chosen(self) -> bool:
         """Whether the user has given the column a role."""
-        return any(str(name).casefold() in self.aliases for name in self.options.columns.values())
-
-    @property
-    def aliases(self) -> list[str]:
-        """What an option may call the column, from the surest on: its name, its last key, its position."""
-        return [name := str(self.name).casefold(), name.rpartition(".")[2], str(self.position + 1)]
+        return any(map(self.answers_to, self.options.columns.values()))
 
     @property
     def text(self) -> pd.Series:
@@ -273,8 +272,8 @@ class Table:
 
     @classmethod
     def of(cls, cells: pd.DataFrame, names: Sequence[Hashable] | None, options: Options, **known: Any) -> "Table":
-        """The table of a frame whose columns are positions, and whose index is named for what it counts."""
-        columns = [Column(names[i] if names else None, i, column, options) for i, column in cells.items()]
+        """The table of a frame whose index is named for what it counts."""
+        columns = [Column(names[i] if names else None, i, cells.iloc[:, i], options) for i in range(cells.shape[1])]
         return cls(columns, options, **known)
 
     def __iter__(self) -> Iterator[Column]:
@@ -298,28 +297,31 @@ class Table:
         """The table with none, one or several new columns in the place of some old ones."""
         return replace(self, columns=[new for old in self for new in changes.get(old, [old])])
 
+    def adding(self, name: Hashable, values: Any) -> "Table":
+        """The table with a further column."""
+        last = self.columns[-1]
+        return replace(self, columns=[*self, replace(last.holding(values), name=name, position=last.position + 1)])
+
     def without(self, columns: Iterable[Column]) -> "Table":
         """The table less some columns."""
         return self.replacing(dict.fromkeys(columns, ()))
 
     def find(self, wanted: Hashable, option: str) -> Column:
         """The column that an option names."""
-        text, found = str(wanted).strip().casefold(), [column for column in self if column.name == wanted]
-        for i in range(3):
-            found = found or [column for column in self if column.aliases[i] == text]
-        if len(found) > 1:
-            raise InputError(f"{len(found)} columns are called {wanted!r}. Give {option} a position, counted from 1.")
-        if not found:
-            raise InputError(f"There is no column {wanted!r} for {option}. The columns are {listing(self)}.")
+        found = [column for column in self if str(column.name) == str(wanted)]
+        if len(found := found or [column for column in self if column.answers_to(wanted)]) != 1:
+            problem = f"{len(found)} columns called" if found else "no column"
+            raise InputError(
+                f"It has {problem} {wanted!r} for {option}. The columns are {listing(self)}, counted from 1."
+            )
         return found[0]
 
     def find_all(self, wanted: Any, option: str) -> list[Column]:
         """The columns that an option names: one, a list, or several between commas."""
-        if wanted in self.names or not isinstance(wanted, str | list | tuple):
-            wanted = [wanted]
-        return [
-            self.find(name, option) for name in (wanted.split(",") if isinstance(wanted, str) else wanted) if name != ""
-        ]
+        names = (
+            wanted.split(",") if isinstance(wanted, str) else wanted if isinstance(wanted, list | tuple) else [wanted]
+        )
+        return [self.find(name, option) for name in ([wanted] if wanted in self.names else names) if name != ""]
 
 # %% ../../nbs/files/tables.ipynb #2956b816
 DAMAGED = {
@@ -341,18 +343,15 @@ def near_twins(labels: pd.Index) -> pd.Index:
 
 
 def check_labels(labels: pd.Index) -> None:
-    """Refuse labels that are rounded ids or the errors of a spreadsheet, and point out those that may be one."""
+    """Refuse labels that are rounded ids or the errors of a spreadsheet, and point out words that may be one."""
     labels = labels[np.abs(labels) >= 2**53].map("{:e}".format) if labels.dtype.kind == "f" else labels
     if labels.inferred_type != "string":
         return
     for pattern, fault in DAMAGED.items():
         if len(found := labels[labels.str.fullmatch(f"(?:{pattern})")]):
             raise InputError(f"Labels such as {examples(found)} {fault}.")
-    if len(alike := near_twins(labels)):
-        said = f"Labels that differ only in letter case, spacing or a period are kept apart: {examples(alike, 4)}."
-        note(said)
-        if alike.str.fullmatch("[^0-9]{2,}").any():
-            warn(f"{said} If they are one, spell them alike.")
+    if len(alike := near_twins(labels[labels.str.fullmatch("[^0-9]{2,}")])):
+        warn(f"Labels that are nearly alike are kept apart: {examples(alike, 4)}. If they are one, spell them alike.")
 
 # %% ../../nbs/files/tables.ipynb #ba5f73e9
 Row = list[str]
@@ -376,23 +375,16 @@ def is_header(row: Row, below: list[Row]) -> bool:
     return named or (bool(below) and (mostly_words or all(map(looks_like_time, first_column))))
 
 # %% ../../nbs/files/tables.ipynb #50165d67
-def count_roles(row: Row) -> int:
-    """How many of the three roles a row of names covers."""
-    return len({role_of(cell)[0] for cell in row[:50]} - {None})
-
-
 def best_header(rows: list[Row], used: int) -> int | None:
     """The row that heads a table with `used` columns, if one does."""
     merits: dict[int, tuple[int, int]] = {}
-    to_beat = 0
     for i, row in enumerate(rows[:50]):
         cells, numbers = list(filter(None, row)), sum(map(looks_like_time, row))
-        if numbers and merits:  # This may be data, so only a fuller header than any so far can follow.
-            to_beat = max(size for _, size in merits.values())
-        wide_enough = len(cells) >= max(used - 1, min(used, 2)) or count_roles(row) >= 2
-        if wide_enough and len(cells) > to_beat and is_header(row, rows[i + 1 :]):
-            plain = [cell for cell in cells[:50] if role_of(cell)[1] % 1 == 0 and cells.count(cell) == 1]
-            merits[i] = (count_roles(plain), len(cells))
+        plain = [role_of(cell) for cell in cells[:50] if cells.count(cell) == 1]
+        roles = {role for role, rank in plain if role and rank % 1 == 0}
+        least = max(size + 1 for _, size in merits.values()) if numbers and merits else max(used - 1, min(used, 2))
+        if (len(cells) >= least or (len(roles) >= 2 and not numbers)) and is_header(row, rows[i + 1 :]):
+            merits[i] = (len(roles), len(cells))
         elif numbers and (numbers > 1 or len(cells) >= used) and len(row) >= used and not row[0].startswith("# "):
             break
     return max(merits, key=lambda i: merits[i], default=None)
@@ -404,9 +396,8 @@ def find_start(rows: list[Row], header: bool | None) -> tuple[int, bool]:
     used = len({i for row in rows[len(rows) // 2 :] for i, cell in enumerate(row) if cell})
 
     def is_title(row: Row) -> bool:
-        words = list(filter(None, row))
-        lone = used > 1 and len(words) == 1 and not looks_like_time(words[0]) and words[0].lower() not in MISSING
-        return lone or row[0].partition(" ")[0] == "#"
+        lone = used > 1 and sum(map(bool, row)) == 1 and not looks_like_time(text := "".join(row))
+        return (lone and text.lower() not in MISSING) or row[0].partition(" ")[0] == "#"
 
     found = 0 if rows and is_exact(rows[0]) else None if header is False else best_header(rows, used)
     start = next((i for i, row in enumerate(rows) if not is_title(row)), 0) if found is None else found
@@ -428,12 +419,13 @@ def tidied(cells: pd.DataFrame, names: Row, options: Options) -> Table:
     if is_exact(names):
         return Table.of(cells, names, options)
     cells, names = pd.DataFrame({i: cells[i].str.strip() for i in cells}), [name.strip() for name in names]
-    header = [] if all(map(looks_like_time, filter(None, names))) else names
-    suspects = cells[cells[0].isin(["", *header[:1]])]
-    spare = suspects.index[[row == header or not any(row) for row in suspects.to_numpy().tolist()]]
-    used = [i for i in cells if (names and names[i]) or (cells[i] != "").any()]
-    used = used if names else list(range(max(used, default=0) + 1))  # With no header, a gap still holds a place.
-    return Table.of((cells.drop(spare) if len(spare) else cells)[used], names, options)
+    spare = (cells == "").all(axis=1)
+    if not all(map(looks_like_time, filter(None, names))):
+        spare |= (cells == names).all(axis=1)
+    table = Table.of(cells[~spare] if spare.any() else cells, names, options)
+    if names:
+        return table.without(column for column in table if not column.name and column.blank.all())
+    return table.without(takewhile(lambda column: column.blank.all(), table.columns[::-1]))  # A gap holds a place.
 
 # %% ../../nbs/files/tables.ipynb #846c88f5
 MOST_EXTRA_ROWS = 5  # below the header

@@ -3,11 +3,12 @@
 # %% auto #0
 __all__ = ['NOTES', 'DAY', 'MISSING', 'MONTH', 'FOOTNOTE', 'FAILED', 'WITH_UNIT', 'ISO_SPAN', 'TIME_LIKE', 'GAPS', 'NUMBERS',
            'NUMBER', 'RESPELLED', 'DAYS', 'CONVENTIONS', 'ZONES', 'CLOCKS', 'CLOCK_RESPELLED', 'HALF', 'CLOCK_AND_ZONE',
-           'PER_SECOND', 'DIGIT_DATES', 'ON_A_CLOCK', 'DURATION', 'COUNTER', 'YEAR_9999', 'SECONDS_IN', 'CALENDAR',
-           'NO_DATE', 'MIDNIGHT', 'KINDS', 'USUAL_CODE', 'taking_notes', 'note', 'refuse_first', 'is_missing',
-           'as_text', 'texts_of', 'looks_like_time', 'TimeOptions', 'to_floats', 'choose_decimal', 'parse_numbers',
-           'to_seconds', 'by_formats', 'parse_days', 'split_dates', 'offset_of', 'parse_dates', 'Times', 'digit_dates',
-           'from_numbers', 'parse_text', 'parse_times', 'time_of_day', 'join_times', 'kind_of', 'check_extremes']
+           'PER_SECOND', 'DIGIT_DATES', 'ON_A_CLOCK', 'DURATION', 'COUNTER', 'YEAR_9999', 'JOINTS', 'DIGITS', 'NO_DATE',
+           'MIDNIGHT', 'FILLED_IN', 'KINDS', 'USUAL_CODE', 'taking_notes', 'note', 'refusing', 'refuse_first',
+           'is_missing', 'as_text', 'texts_of', 'looks_like_time', 'TimeOptions', 'to_floats', 'choose_decimal',
+           'parse_numbers', 'to_seconds', 'by_formats', 'parse_days', 'split_dates', 'offset_of', 'parse_dates',
+           'Times', 'digit_dates', 'from_numbers', 'parse_text', 'parse_times', 'as_clock', 'join_times', 'kind_of',
+           'check_extremes']
 
 # %% ../../nbs/files/times.ipynb #f27b7c42
 import datetime as dt
@@ -44,6 +45,17 @@ def taking_notes() -> Iterator[list[str]]:
 def note(*sentences: str) -> None:
     """Say what was decided, if anyone is taking notes."""
     NOTES.get([]).extend(sentences)
+
+
+@contextmanager
+def refusing(fault: str, remedy: str) -> Iterator[None]:
+    """Turn whatever a library raises inside the block into an `InputError`."""
+    try:
+        yield
+    except (InputError, RecursionError):
+        raise
+    except Exception as error:
+        raise InputError(f"{fault} ({error}). {remedy}") from error
 
 
 def refuse_first(cells: pd.Series, bad: ArrayLike, message: str) -> None:
@@ -191,20 +203,20 @@ CONVENTIONS = {
 # %% ../../nbs/files/times.ipynb #7b8c0965
 def parse_days(cells: pd.Series, order: str | None) -> Floats:
     """Seconds since 1970 for days, under the one convention that fits them."""
-    codes, distinct = pd.factorize(cells)
-    if (days := pd.Series(distinct)).str.fullmatch("[0-9]{4}w(?:[1-9]|[1-4][0-9]|5[012])").all():  # Stata's weeks
-        return np.asarray((by_formats(days.str[:4], ["%Y"]) + 7 * DAY * (to_floats(days.str[5:]) - 1))[codes])
+    days = cells.drop_duplicates()
+    if days.str.fullmatch("[0-9]{4}w(?:[1-9]|[1-4][0-9]|5[012])").all():  # Stata's weeks, which begin on 1 January
+        return by_formats(cells.str[:4], ["%Y"]) + 7 * DAY * (to_floats(cells.str[5:]) - 1)
     names = [order, "as months"] if order else list(CONVENTIONS)
-    readings = pd.DataFrame({name: by_formats(days, CONVENTIONS[name], RESPELLED) for name in names})
+    readings = pd.DataFrame({name: by_formats(days, CONVENTIONS[name], RESPELLED) for name in names}, days)
     readings = readings.loc[:, readings.count() == readings.count().max()]
     spans = readings.max() - readings.min()
     readings = readings.drop(columns="year-first") if spans.get("year-first", 0) > spans.min() else readings
     differs = readings.ne(readings.iloc[:, 0], axis=0).any(axis=1) & readings.notna().any(axis=1)
     doubt = "in dates such as {} the day and month could be either way round."
-    refuse_first(cells, differs.to_numpy()[codes], f"{doubt} Give --date-order day-first, month-first or year-first.")
+    refuse_first(days, differs, f"{doubt} Give --date-order day-first, month-first or year-first.")
     if readings.shape[1] == 1:
-        note(f"Dates such as {distinct[0]!r} are read {readings.columns[0]}.")
-    return np.asarray(readings.to_numpy(float)[codes, 0])
+        note(f"Dates such as {days.iloc[0]!r} are read {readings.columns[0]}.")
+    return np.asarray(cells.map(readings.iloc[:, 0]), float)
 
 # %% ../../nbs/files/times.ipynb #d44dc96b
 ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9}
@@ -234,11 +246,9 @@ def offset_of(zone: str) -> float:
 
 def parse_dates(cells: pd.Series, options: TimeOptions) -> tuple[Floats, str | None]:
     """Seconds since 1970 for a text column, with nan for a cell that is no date, and its zone as +HH:MM or UTC."""
-    if (form := options.date_format) is not None:
-        try:
+    if form := options.date_format:
+        with refusing(f"--date-format {form!r} cannot be used", "Give one such as '%d.%m.%Y %H:%M'."):
             return by_formats(cells, [form]), "UTC" if "%z" in form.lower() else None
-        except (ValueError, re.error) as error:
-            raise InputError(f"--date-format {form!r} is not a format such as '%d.%m.%Y %H:%M': {error}") from error
     first = split_dates(cells.iloc[:1])[2].iloc[0]
     name = (str(dt.timezone(dt.timedelta(seconds=offset_of(first)))).removeprefix("UTC") or "UTC") if first else None
     with suppress(pa.ArrowInvalid):
@@ -325,7 +335,7 @@ def parse_text(cells: pd.Series, options: TimeOptions) -> Times:
     else:
         seconds, zone = parse_dates(cells, options)
         times, kind = Times(seconds, Clock(dates=True, zone=zone)), "a time, or not a date that fits the others"
-    hint = ", or describe the dates with --date-format" if times.clock.dates else ""
+    hint = ", or check --date-format and --time-column" if times.clock.dates else ""
     remedy = f"Correct it, or pass it to --never if it means that the node never activated{hint}."
     refuse_first(cells, np.isnan(times.values), f"{{}} is not {kind}. {remedy}")
     return times
@@ -352,75 +362,63 @@ def parse_times(cells: pd.Series, options: TimeOptions) -> Times:
         times = parse_text(text[given], options) if given.any() else Times(values[given])
         values[given] = times.values
         times = replace(times, values=values)
-    never = ~np.isfinite(times.values)
+    never = np.isinf(times.values) | (times.clock.dates and times.values >= YEAR_9999)
     if options.never:
         numbers = pd.to_numeric(codes.str.replace(",", "."), errors="coerce")
         never |= np.isin(times.values, by_formats(codes, ["ISO8601"]) if times.clock.dates else numbers)
         note(f"A time of {examples(options.never)} means never.")
-    if times.clock.dates and (open_ended := times.values >= YEAR_9999).any():
-        never |= open_ended
-        note("Dates in the year 9999 mean never.")
     times = replace(times, values=np.where(never, np.nan, times.values)) if never.any() else times
     return times if times.clock.dates or times.durations else from_numbers(times.values, options.time_unit)
 
 # %% ../../nbs/files/times.ipynb #f5870127
-SECONDS_IN = {"day": DAY, "hour": 3600, "minute": 60, "second": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
-CALENDAR = {"month": "-", "day": "-", "week": "-W", "quarter": "-Q"}  # what joins each part to those before it
+JOINTS = {"quarter": "-Q", "month": "-", "week": "-W", "day": "-", "clock": " ", "hour": " ", "half": " "}
+JOINTS |= {"minute": ":", "second": ":", "ms": ".", "us": ".", "ns": "."}
+DIGITS = {"month": 2, "week": 2, "day": 2, "hour": 2, "minute": 2, "second": 2, "ms": 3, "us": 6, "ns": 9}
 NO_DATE = "(?:1899-12-3[01]|190[04]-01-01|1970-01-01)[ T]"  # what spreadsheets and databases put before a bare clock
+MIDNIGHT = "[ T](?:0?0:00(?::00)?(?:[.]0+)?Z?|12:00(?::00)?.?(?i:am))$"  # and after a bare date
+FILLED_IN = {  # to give a bare hour its minutes, seconds two digits, and a count of days the form of a duration
+    " ([0-9]{2})$": r" \1:00",
+    ":([0-9][.,])": r":0\1",
+    "^([0-9]{1,5} [0-9]+:[0-9]+)$": r"\1:00",
+    "^([0-9]{1,5}) ([0-9]+:)": r"\1 days \2",
+}
 
 
-def time_of_day(cells: pd.Series, options: TimeOptions) -> Times:
-    """Seconds since midnight, from 23:10, 2310, 23h10, 23.10 or a spreadsheet's fraction of a day."""
-    if cells.str.fullmatch("[0-9]{1,6}").all() and (width := cells.str.len().max()) > 2:
-        cells = cells.str.zfill(width + width % 2).str.replace("(..)", r"\1:", regex=True).str[:-1]
-    elif cells.str.fullmatch("[0-9]{1,2}[h.][0-5][0-9]").all():
-        cells = cells.str.replace("[h.]", ":", regex=True)
-    if cells.str.contains(":").any():
-        return parse_times("1970-01-01 " + cells.str.replace(NO_DATE, "", regex=True), options)
-    numbers = parse_times(cells, options).values
-    return Times(np.round(numbers * (DAY if numbers.max() < 1 else 3600), 3))
+def as_clock(cells: pd.Series) -> pd.Series:
+    """A column of clocks as in 23:10, also from 2310, 23h10, 23.10 or a spreadsheet's fraction of a day."""
+    if cells.str.fullmatch("[0-9]{0,6}").all():
+        width = cells.str.len().max()
+        return cells.str.zfill(width + width % 2).str.replace("(..)", r"\1:", regex=True).str[:-1]
+    if cells.str.fullmatch("(?:0?[.,][0-9]+|0)?").all():
+        days = pd.to_numeric(cells.str.replace(",", "."), errors="coerce").astype(float)
+        return pd.to_datetime(days, unit="D").dt.round("ms").dt.strftime("%H:%M:%S.%f").astype(TEXT)
+    return cells.str.replace(NO_DATE, "", regex=True).str.replace("^([0-9]+)[h.]([0-9]{2})$", r"\1:\2", regex=True)
 
 
 def join_times(parts: dict[str, pd.Series], options: TimeOptions) -> Times:
-    """One time from columns of text, keyed by their units from the coarsest on."""
-    parts = {unit: cells.str.replace(r"^([0-9]+)\.0$", r"\1", regex=True) for unit, cells in parts.items()}
-    first = parts.pop(unit := next(iter(parts)))
-    marks = CALENDAR | ({} if "month" in parts else {"day": "-D"})  # Without a month, it is the day of the year.
-    for finer in [finer for finer in parts if unit == "year" and finer in marks]:
-        part = parts.pop(finer).str.lstrip("QqWw0").str.zfill(2 if finer != "quarter" else 1)
-        first = (first + marks[finer] + part.array).mask(is_missing(first), "")
-        options = replace(options, date_order="year-first")
-    form = options.date_format and re.split("[ T]%[HI]", options.date_format)[0]
-    times = parse_times(first, replace(options, date_format=form))
-    if not (times.clock.dates or times.durations):  # a count of days or of hours; six digits would be a date
-        if unit not in ("date", *SECONDS_IN) or (unit in ("date", "day") and (times.values > 100_000).any()):
-            raise InputError(f"The other parts of the time cannot be added to a {unit}. Write whole dates.")
-        times = Times(times.values * SECONDS_IN.get(unit, DAY), durations=True)
-    values, clock, timed = times.values.copy(), times.clock, ~np.isnan(times.values)
-    for unit, cells in parts.items() if timed.any() else ():
+    """One time from several columns, keyed by their units from the coarsest on."""
+    text, *finer = (
+        texts_of(cells).str.replace(r"^[QW]?([0-9]+)(?:\.0)?$", r"\1", regex=True) for cells in parts.values()
+    )
+    text = "0:" + text.str.zfill(2) if "minute" in [*parts][:1] else text.str.replace(MIDNIGHT, "", regex=True)
+    timed = ~is_missing(text) & ~text.isin([*map(as_text, options.never)]).to_numpy()
+    for unit, cells in zip([*parts][1:], finer, strict=True):
         refuse_first(cells, is_missing(cells) & timed, f"the {unit} of this time is missing. Fill it in.")
-        cells, gaps = cells.where(timed, cells[timed].iloc[0]), np.diff(values[timed]).round(6)
-        if unit == "half":  # AM or PM
-            values += DAY / 2 * (cells.str.match("[Pp]").to_numpy(int) - values % DAY // (DAY / 2))
-            continue
-        added = (time_of_day if unit == "clock" else parse_times)(cells, TimeOptions(separator=options.separator))
-        seconds = added.values * (1 if unit == "clock" else SECONDS_IN.get(unit, np.nan))
-        room = next((size for size in (DAY, 3600, 60, 1) if not (gaps % size).any()), 1e-3)
-        fits = ((seconds >= 0) & (seconds <= room)) | bool(added.clock.zone)
-        refuse_first(cells, ~fits, f"{{}} cannot be the {unit} of this time. Give --time-column.")
-        values += seconds
-        clock = replace(clock, zone=clock.zone or added.clock.zone) if clock.dates else clock
-    return Times(values, clock, durations=times.durations)
+        cells = as_clock(cells.where(timed, "")) if unit == "clock" else cells.str.zfill(DIGITS.get(unit, 0))
+        text = text + ("-D" if unit == "day" and "month" not in parts else JOINTS[unit]) + cells.array
+    for pattern, replacement in FILLED_IN.items():
+        text = text.str.replace(pattern, replacement, regex=True)
+    order = "year-first" if "year" in parts else options.date_order
+    return parse_times(text.where(timed, ""), replace(options, date_order=order))
 
 # %% ../../nbs/files/times.ipynb #ee950ba5
-MIDNIGHT = "0?0:00(?::00)?(?![0-9:])|12:00(?::00)?.?(?i:am)"  # what databases put after a bare date
 KINDS = {
     "clock": rf"(?:{NO_DATE})?[0-9]{{1,2}}[:h][0-9]{{2}}[^/m]{{0,20}}m?",
     "half": r"(?i)[ap]\.?m\.?",
-    "year": "(?:1[6-9]|20)[0-9]{2}",
+    "year": r"(?:1[6-9]|20)[0-9]{2}(?:\.0)?",
     "date": "(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9]",
     "period": "[0-9]{4}(?:[-/]|-?[QqMmWw])[0-9]{1,2}",
-    "whole": "-?[0-9]+",
+    "whole": r"-?[0-9]+(?:\.0)?",
     "number": f"{NUMBER}|{DURATION}",
 }
 
@@ -434,31 +432,28 @@ def kind_of(cells: Sequence[str]) -> str:
         return "words"
     if 2 * sum(bool(re.fullmatch(f"{NUMBER}(?:{FOOTNOTE})?", cell)) for cell in cells) >= len(cells):
         return "number"
-    return "moment" if re.search(f"[ T](?!{MIDNIGHT})[0-9]{{1,2}}:[0-9]", "\n".join(cells)) else "date"
+    return "moment" if any(":" in re.sub(MIDNIGHT, "", cell) for cell in cells) else "date"
 
 # %% ../../nbs/files/times.ipynb #80ec66b7
 USUAL_CODE = re.compile("0|-1|-9+|99+|(0001|1753|1900|1970)-01-01|1899-12-3[01]")
 
 
 def check_extremes(times: Times, data: Cascades, ours: bool) -> None:
-    """Point out a least or greatest time that looks like a code. `data` has the cascades that the times gave."""
+    """Refuse a least or greatest time that looks like a code or a slip. `data` has the cascades that the times gave."""
     values = times.values[~np.isnan(times.values)]
     low, high, complete = values.min(), values.max(), len(values) >= data.n_nodes * data.n_cascades and not data.repeats
     inner = values[(values > low) & (values < high)]
-    for extreme, neighbour, far_end in [(low, inner.min(), high), (high, inner.max(), low)] if inner.size else []:
+    for extreme, neighbour, far_end in [(low, inner.min(), high), (high, inner.max(), low)] if len(inner) > 1 else []:
         count, distance = int((values == extreme).sum()), (neighbour - extreme) / (far_end - neighbour)
         usual = USUAL_CODE.fullmatch(shown := replace(times.clock, zone=None).show(extreme))
         if extreme == low:
             piled = extreme < 0 <= neighbour or (extreme == 0 and count > max(data.n_cascades, len(values) / 5))
         else:
             piled = count >= max(3, len(values) / 50) and count > 2 * (values == neighbour).sum()
-        if (distance > 3 and (usual or count >= 3) and len(inner) > 1) or (piled and complete):
-            doubt = f"The time {shown} ({counted(count, 'event')} of {len(values):,}) looks like a code for 'never'."
-            if usual and not ours and (extreme or neighbour > 1000):  # Among small times, 0 may be the seeds'.
-                raise InputError(f"{doubt} If it is one, give --never {shown}, and if not, --never none.")
-            warn(f"{doubt} If it is one, give --never {shown}.")
-        elif distance > 20 and len(inner) > 5 and (data.repeats or extreme == low):
-            doubt = f"The time {shown} lies far from all the others. Check that it is not mistyped or cut off."
-            if data.repeats and not ours:
+        seeds = extreme == 0 and count == data.n_cascades and neighbour < 1000  # Years and Unix times are greater.
+        stray = distance > 20 and len(inner) > 5 and (data.repeats or extreme == low)
+        if not seeds and (stray or (usual and distance > 3) or (piled and complete)):
+            doubt = f"The time {shown} ({counted(count, 'event')} of {len(values):,}) may mean 'never', or be mistyped."
+            if not ours:
                 raise InputError(f"{doubt} To leave it out, give --never {shown}, and to keep it, --never none.")
-            warn(doubt)
+            warn(f"{doubt} To leave it out, give --never {shown}.")
