@@ -209,7 +209,7 @@ def test_nodes_that_are_recorded_differently_keep_their_directions(fault):
 
 def test_a_fit_that_runs_out_of_rounds_says_so(data, monkeypatch):
     assert not any("ran out of rounds" in note for note in delay(data).notes)
-    monkeypatch.setattr(rounds, "TOLERANCE", 0.0)
+    monkeypatch.setattr(rounds, "SETTLED", 0.0)
     assert any("ran out of rounds" in note for note in delay(data, quick=True).notes)
 
 

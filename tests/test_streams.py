@@ -99,6 +99,16 @@ def test_jobs_on_timetables_give_no_edges():
     assert not listed(result) and any("period of 1200" in note for note in result.notes)
 
 
+def test_nodes_that_are_missing_from_the_same_recordings_seldom_get_edges():
+    false = []
+    for rng in map(np.random.default_rng, range(4)):
+        counts = rng.poisson(16 * (rng.random((60, 4)) < 0.5).repeat(5, axis=1))
+        recording, node = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), 20)
+        events = pd.DataFrame({"cascade": recording, "node": node, "time": rng.uniform(0, 100, len(node))})
+        false.append(len(delay(cn.read(events, repeats="keep")).edges()))
+    assert np.mean(false) <= 1  # of the 80 pairs that come and go together
+
+
 def test_a_steady_stream_is_forecast_at_its_rate_from_a_cold_start():
     graph = nx.DiGraph(["ab", "ac", "bc", "cd"])
     data = cn.simulate(graph, cn.Fading(0.6, background=0.05, repeats=True), 1, horizon=20_000)

@@ -53,7 +53,8 @@ def explained_events(fit: Fit) -> Floats:
     """How many events each of CAUSES explains."""
     events = dict.fromkeys(CAUSES, 0.0)
     for channel, count in zip(fit.habits.design.channels, fit.habits.shares(fit.hazard), strict=True):
-        cause = {"start": "habit", "crowd": "crowd", "own": "habit" if channel.rank else "own past"}[channel.hears]
+        own = "habit" if channel.rank or channel.knots[0] < -1 else "own past"
+        cause = {"start": "habit", "crowd": "crowd", "own": own}[channel.hears]
         events["hidden sources" if len(channel.members) or len(channel.circle) else cause] += count
     for placed in fit.sources:
         events["stimuli" if placed.told else "hidden sources"] += np.sum(placed.message / fit.hazard[placed.rows])

@@ -2,11 +2,11 @@
 
 # %% auto #0
 __all__ = ['FOREVER', 'HABIT_SHAPES', 'TRIAL_BINS', 'FEWEST_TRIALS', 'SMALLEST_CROWD', 'LARGEST_CLIQUE', 'GROUP_SHAPES', 'Group',
-           'BATCH', 'TRACE', 'ACTIVITY_SHAPE', 'MOST_HASTE', 'RARELY', 'FIRST_ECHO', 'SPREADS', 'FASTEST', 'TREND_PULL',
-           'SHAPE_PRICE', 'REMNANT', 'with_bin', 'trial_channel', 'usual_channels', 'hears', 'with_groups', 'groups_in',
-           'with_weights', 'Design', 'add_rows', 'shared_totals', 'Population', 'refit_gamma', 'Events', 'share_out',
-           'slacken', 'next_level', 'fit_weights', 'Haste', 'Habits', 'fit_factors', 'refit_population', 'scale_gain',
-           'drop_mimics']
+           'CACHED_EVENTS', 'TRACE', 'ACTIVITY_SHAPE', 'MOST_HASTE', 'RARELY', 'FIRST_ECHO', 'SPREADS', 'FASTEST',
+           'TREND_PULL', 'SHAPE_PRICE', 'REMNANT', 'with_bin', 'trial_channel', 'usual_channels', 'hears',
+           'with_groups', 'groups_in', 'with_weights', 'Design', 'add_rows', 'shared_totals', 'Population',
+           'refit_gamma', 'Events', 'share_out', 'slacken', 'next_level', 'fit_weights', 'Haste', 'Habits',
+           'fit_factors', 'refit_population', 'scale_gain', 'drop_mimics']
 
 # %% ../../nbs/delay/habits.ipynb #59fdd00f
 from dataclasses import replace
@@ -60,7 +60,7 @@ def trial_channel(data: Cascades, lasting: Channel) -> Channel:
     return replace(lasting, knots=knots, shapes=np.eye(len(knots) - 1))
 
 
-def usual_channels(data: Cascades, ties: bool) -> tuple[Channel, ...]:
+def usual_channels(data: Cascades, hindsight: bool) -> tuple[Channel, ...]:
     """The channels of a fit, with no weights yet. Those that factors multiply come first."""
     knots = delay_knots(data, data.window.max() if data.repeats else data.time.max(), ties=False)
     shapes, unset = hats(len(knots) - 1), np.zeros((0, 0), np.float32)
@@ -70,11 +70,12 @@ def usual_channels(data: Cascades, ties: bool) -> tuple[Channel, ...]:
     lasting = Channel("start", np.r_[knots, FOREVER * max(knots[-1], data.window.max())], beyond, unset, factors=0)
     start = trial_channel(data, lasting) if data.repeats else lasting
     fading = Channel("crowd", knots, shapes, unset, factors=0)
-    if ties:
+    if hindsight and data.discrete:
         fading = replace(fading, knots=np.r_[-1.0, knots], shapes=with_bin(shapes, first=True))
     channels = start, fading
     own = replace(fading, hears="own", factors=-1), replace(lasting, hears="own", rank=1, factors=-1)
-    return (*channels, *own) if data.repeats else channels
+    whole = Channel("own", (data.window.max() + 1) * np.array([-1.0, 1.0]), np.ones((1, 1)), unset)
+    return (*channels, *[whole] * (hindsight and data.n_cascades > 1), *own) if data.repeats else channels
 
 # %% ../../nbs/delay/habits.ipynb #69c639be
 SMALLEST_CROWD = 5  # Among fewer nodes in cascades, the crowd is only another name for their edges.
@@ -173,7 +174,7 @@ def refit_gamma(
     return level, np.sqrt(wanted.clip(shape / 16, shape * 16) * shape)
 
 # %% ../../nbs/delay/habits.ipynb #3fd8ff7a
-BATCH = 128  # events, whose parts stay in the processor's nearest cache
+CACHED_EVENTS = 128  # events, whose parts stay in the processor's nearest cache
 TRACE = 1e-100  # of hazard that every event has, so that a seed's shares are 0 and not 0 / 0
 
 
@@ -255,7 +256,7 @@ def fit_weights(
 ) -> None:  # fmt: skip
     """One step of EM for each target. `tallies` gets each weight's count, the count's variance, and its exposure."""
     size = len(events.values)
-    parts, slack, tally = np.ones((size + 4, BATCH)), np.empty(size), np.empty((3, size))
+    parts, slack, tally = np.ones((size + 4, CACHED_EVENTS)), np.empty(size), np.empty((3, size))
     shapes = np.empty(size, np.int64)
     for t in targets:
         low, high, weight, n = first[t], first[t + 1], weights[t], 0
@@ -269,8 +270,8 @@ def fit_weights(
         slacken(population, n_scaled, level[t], tally[2], slack)
         for sending in (False, True):
             tally[:2] = 0.0
-            for at in range(low, high, BATCH):
-                stop = min(at + BATCH, high)
+            for at in range(low, high, CACHED_EVENTS):
+                stop = min(at + CACHED_EVENTS, high)
                 share_out(
                     events, at, stop, shapes[:n], n_scaled, weight, slack, population.shape, tally, parts, sending
                 )

@@ -4,7 +4,7 @@
 __all__ = ['SPARING', 'IMAGINED', 'SHARED_PART', 'SIBLINGS', 'INDIRECT_SHAPE', 'USUAL_STRENGTH', 'USUAL_EDGES', 'KERNEL_PULL',
            'FIRST_INDIRECT', 'PLAINER', 'EXTINCT', 'STRAY', 'PIECE', 'RECHECK', 'HEAD_START', 'FAINT_PARENT',
            'FEWEST_PAIRS', 'PAIRS', 'WALK', 'RESTING', 'SLAB_SHAPES', 'EDGES_A_SHAPE', 'FULL_FROM', 'CLEAR_BIN',
-           'FADING', 'SCREENINGS', 'TOLERANCE', 'time_spent', 'FlatPrior', 'influence_of', 'first_influence',
+           'FADING', 'SCREENINGS', 'SETTLED', 'time_spent', 'FlatPrior', 'influence_of', 'first_influence',
            'refit_kernel', 'refit_odds', 'Unrecorded', 'Problem', 'Fit', 'follow_ties', 'wanted_pairs', 'relist',
            'refit_strengths', 'refit_shared', 'settle', 'evidence_of']
 
@@ -437,7 +437,7 @@ def refit_shared(fit: Fit, tallies: Tallies) -> None:
 
 # %% ../../nbs/delay/rounds.ipynb #19f1e64e
 SCREENINGS = (2, 6)  # the rounds before which the list is renewed
-TOLERANCE = 0.015  # A fit has settled when its probabilities move by less than this share of their sum.
+SETTLED = 0.015  # A fit has settled when its probabilities move by less than this share of their sum.
 
 
 def settle(fit: Fit, rounds: int) -> bool:
@@ -449,7 +449,7 @@ def settle(fit: Fit, rounds: int) -> bool:
         fit.influence = first_influence(fit.trains.knots, fit.habits.crowd_masses(fit.trains.knots))
     caused = 0.0
     for done in range(rounds):
-        calm, last = change < TOLERANCE and fit.rounds > FULL_FROM + 2, done == rounds - 1
+        calm, last = change < SETTLED and fit.rounds > FULL_FROM + 2, done == rounds - 1
         due = fit.left_out and fit.rounds in SCREENINGS and isinstance(fit.prior, FlatPrior)
         if due or not (fit.rounds or len(fit.found)):
             relist(fit)
@@ -459,7 +459,7 @@ def settle(fit: Fit, rounds: int) -> bool:
         before, chance = chance, expit(fit.log_odds)
         earlier, caused = caused, tallies.caused.sum()
         change = max(np.abs(chance - before).sum() / (chance.sum() + 10), abs(caused - earlier) / (caused + 100))
-        if last or (calm and change < TOLERANCE):
+        if last or (calm and change < SETTLED):
             break
         if fit.learning:
             refit_shared(fit, tallies)
@@ -469,7 +469,7 @@ def settle(fit: Fit, rounds: int) -> bool:
         fit.fit_habits()
         fit.fit_background(fit.everyone)
         fit.rounds += 1
-    return bool(change < TOLERANCE)
+    return bool(change < SETTLED)
 
 # %% ../../nbs/delay/rounds.ipynb #e8b5d75c
 def evidence_of(fit: Fit, targets: Offsets) -> float:

@@ -6,9 +6,9 @@ __all__ = ['Told', 'SLOWER', 'SOURCE_PRICE', 'ON_TRIAL', 'FOR_GOOD', 'MOST_TIMES
            'LINKED_SHARE', 'SPLIT_STEPS', 'LEAN', 'APART', 'OVERHEAD', 'SEARCHES', 'PATIENCE', 'followers_rows',
            'one_step', 'Placed', 'naming_price', 'link_price', 'total_score', 'seeding', 'recruits', 'pruned',
            'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'islands', 'cores', 'communities',
-           'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'grown', 'snapshot', 'relax',
-           'inner_pairs', 'clique_discount', 'try_source', 'revise', 'try_split', 'drop_downstream', 'trial_cost',
-           'add_sources', 'search']
+           'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'grown', 'snapshot',
+           'sources_near', 'relax', 'inner_pairs', 'clique_discount', 'try_source', 'revise', 'try_split',
+           'drop_downstream', 'trial_cost', 'add_sources', 'search']
 
 # %% ../../nbs/delay/search.ipynb #04fead73
 from collections import Counter
@@ -417,9 +417,15 @@ def snapshot(fit: Fit, targets: Offsets) -> Callable[[], None]:
     return undo
 
 # %% ../../nbs/delay/search.ipynb #4f870793
+def sources_near(fit: Fit, targets: Offsets) -> list[Placed]:
+    """The sources that any of these targets follow."""
+    among = np.bincount(targets, minlength=len(fit.targets))
+    return [placed for placed in fit.sources if among[placed.targets].any()]
+
+
 def relax(fit: Fit, targets: Offsets, rounds: int, learners: Sequence[Placed] = ()) -> None:
     """Let all terms of these targets answer a change. Of the sources, only the `learners` refit their links."""
-    near = [placed for placed in fit.sources if placed not in learners and np.isin(placed.targets, targets).any()]
+    near = [placed for placed in sources_near(fit, targets) if placed not in learners]
     for done in range(rounds):
         fit.weigh(targets, RESTING)
         fit.fit_background(targets)
@@ -545,7 +551,7 @@ OVERHEAD = 1000  # events, which take as long as the steps of a trial that do no
 
 def trial_cost(fit: Fit, targets: Offsets) -> int:
     """The work of a trial on these targets: their events, and a part of the events of the sources near and of all."""
-    near = sum(len(placed.rows) for placed in fit.sources if np.isin(placed.targets, targets).any())
+    near = sum(len(placed.rows) for placed in sources_near(fit, targets))
     return OVERHEAD + len(fit.rows(targets)) + near // 4 + len(fit.events) // 20
 
 # %% ../../nbs/delay/search.ipynb #1d7cbfdb

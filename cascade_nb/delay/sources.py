@@ -60,8 +60,8 @@ class Source:
     def by_follower(self) -> Floats:
         """The `rates`, summed over the links of each follower, in the order of their codes."""
         nodes, row = np.unique(self.follower, return_inverse=True)
-        np.add.at(rates := np.zeros((len(nodes), LAGS)), row, self.rates)
-        return rates
+        places = (LAGS * row[:, None] + np.arange(LAGS)).ravel()
+        return np.asarray(np.bincount(places, self.rates.ravel(), LAGS * len(nodes)), float).reshape(-1, LAGS)
 
     def with_links(self, **links: Any) -> "Source":
         """The source with these links as well."""
@@ -364,6 +364,7 @@ class Hearing:
         self.layouts = lay_cells(self.heard, block), lay_cells(self.history, block)
         self.messages = np.zeros((len(events), 2 + LAGS // block if block else 1))
         self.steps = bool(data.discrete and not data.repeats)
+        self.source: Source | None = None  # the last that was taken
 
     @property
     def message(self) -> Floats:
@@ -380,16 +381,24 @@ class Hearing:
         found = self.posterior
         return self.cascades[found.cascade].astype(np.int32), found.cell, found.chance - found.silent
 
+    def take(self, source: Source) -> None:
+        """Work out what depends on the source alone."""
+        self.source, self.pulse, self.rivalry = source, Responses.of(source, self.data), np.ones(len(self.nodes))
+        self.endured, self.rivalry[np.searchsorted(self.nodes, source.follower)] = self.pulse.endured, source.rivalry
+        self.silence = silence_by_stretch(source, self.endured, self.ends) * self.pulse.once
+        self.idle = 1 + (self.silence @ source.odds)[self.kinds]
+
     def infer(self, source: Source, rest: Floats) -> None:
         """Renew the posterior and the messages, given the hazard from all other terms at the events."""
-        given, once, pulse = self.heard.given, not self.data.repeats, Responses.of(source, self.data)
-        self.endured, rivalry = pulse.endured, np.ones(len(self.nodes))
-        rivalry[np.searchsorted(self.nodes, source.follower)] = source.rivalry
-        rest = np.where(given & once, rivalry[self.heard.follower], np.maximum(rest, 1e-9 * pulse.gain.max() + 1e-200))
-        self.silence = silence_by_stretch(source, self.endured, self.ends) * once
-        idle, unsent = 1 + (self.silence @ source.odds)[self.kinds], 0 * self.messages[given]
+        if changed := source is not self.source:
+            self.take(source)
+        given, once, pulse, idle = self.heard.given, self.pulse.once, self.pulse, self.idle
+        rest = np.maximum(rest, 1e-9 * pulse.gain.max() + 1e-200)
+        rest = np.where(given & once, self.rivalry[self.heard.follower], rest)
         self.posterior = posterior_of(self.heard, self.layouts[0], pulse, self.last, idle[0], rest, self.messages)
-        self.before = posterior_of(self.history, self.layouts[1], pulse, self.entry, idle[1], rest[given], unsent)
+        if changed or not once:
+            unsent = 0 * self.messages[given]
+            self.before = posterior_of(self.history, self.layouts[1], pulse, self.entry, idle[1], rest[given], unsent)
         self.credit = self.posterior.credit
         self.evidence = self.posterior.evidence + self.posterior.overlap - self.before.evidence
         if not once:

@@ -15,7 +15,9 @@ from numpy.typing import NDArray
 from ..core.cascades import Cascades, Floats
 from ..core.errors import InputError, counted, whole_number
 from ..core.result import Model, Result, model_of
-from ..inference.infer import fit_quietly, refit
+from ..core.workers import Workers
+from ..delay.fit import Request, results
+from ..inference.infer import fit_quietly, in_codes, refit
 from ..inference.model_check import caused, in_blocks, matching_data
 
 # %% ../../nbs/trust/held_out.ipynb #37a115c4
@@ -140,6 +142,12 @@ SHUFFLES = 3
 
 def _models(result: Result, train: Cascades, quick: bool, seed: int, n_jobs: int | None) -> list[Model]:
     """The model with a network, the same with none, and the rival, all from `train` alone."""
+    if result.method == "delay":
+        request = Request.of(
+            train, quick, seed=seed, workers=Workers(n_jobs, None, False), **in_codes(result.given, train)
+        )
+        rival, network = results(request, rival=True)
+        return [model_of(fit, "The held-out check") for fit in (network, rival, rival)]
 
     def limited_to(method: str, candidates: pd.DataFrame) -> Result:
         return fit_quietly(train, method, {"candidates": candidates}, quick=quick, seed=seed, n_jobs=n_jobs)
@@ -148,8 +156,7 @@ def _models(result: Result, train: Cascades, quick: bool, seed: int, n_jobs: int
     if network.model is None:
         network = limited_to("joint", chosen_edges(network))
     nothing = pd.DataFrame({"source": [], "target": []})
-    no_edges = limited_to(network.method, nothing)
-    rival = no_edges if network.method == "delay" else limited_to("delay", nothing)
+    no_edges, rival = limited_to(network.method, nothing), limited_to("delay", nothing)
     return [model_of(fit, "The held-out check") for fit in (network, no_edges, rival)]
 
 
