@@ -136,18 +136,6 @@ def test_the_data_does_not_travel_with_each_task(client, tmp_path):
         assert 1 <= arrivals.count(pid) <= 1 + 3
 
 
-def test_data_that_is_lost_is_sent_again(client, tmp_path):
-    def die_once(values, i):
-        if not (mark := tmp_path / str(get_worker().name)).exists():
-            mark.touch()
-            os.kill(os.getpid(), signal.SIGKILL)
-        return values[i]
-
-    with warnings.catch_warnings(action="ignore"), Workers(client=client) as workers:
-        assert workers.map(die_once, [10, 20, 30], [0, 1, 2] * 2) == [10, 20, 30] * 2
-    client.wait_for_workers(2, timeout=120)
-
-
 def test_scheduler_flag(client, tmp_path, capsys):
     experiment(20)[0].to_frame().to_csv(tmp_path / "events.csv", index=False)
     command = ["infer", str(tmp_path / "events.csv"), "--method", "heuristic", "--top", "50"]
@@ -167,3 +155,16 @@ def test_same_result_if_a_worker_is_lost(client, tmp_path):
     client.wait_for_workers(2, timeout=120)
     assert (tmp_path / "crashed").exists()
     pd.testing.assert_frame_equal(survived, fit().edges(top=300), check_exact=True)
+
+
+# This comes last, since the workers that replace the dead ones would have to load the package again.
+def test_data_that_is_lost_is_sent_again(client, tmp_path):
+    def die_once(values, i):
+        if not (mark := tmp_path / str(get_worker().name)).exists():
+            mark.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return values[i]
+
+    with warnings.catch_warnings(action="ignore"), Workers(client=client) as workers:
+        assert workers.map(die_once, [10, 20, 30], [0, 1, 2] * 2) == [10, 20, 30] * 2
+    client.wait_for_workers(2, timeout=120)

@@ -93,7 +93,13 @@ def measure(command: Sequence[str], folder: Path | None = None, environment: Map
             process.kill()
     seconds, after = time.perf_counter() - started, os.times()
     cpu = after.children_user + after.children_system - before.children_user - before.children_system
-    return Usage(seconds, cpu, max(readings) / MIB or float("nan"), process.returncode, output.decode(errors="replace"))
+    return Usage(
+        seconds=seconds,
+        cpu_seconds=cpu,
+        peak_mib=max(readings) / MIB or float("nan"),
+        status=process.returncode,
+        output=output.decode(errors="replace"),
+    )
 
 # %% ../../nbs/experiments/measure.ipynb #423b7a70
 def machine() -> dict[str, str]:

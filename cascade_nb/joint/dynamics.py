@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['KNOTS', 'BEND', 'BENDS', 'JUMP_PENALTY', 'MOST_JUMPS', 'PACE_SHAPES', 'LEAST_EVIDENCE', 'ABSENCES',
-           'ENOUGH_HISTORIES', 'FEWEST_TARGETS', 'MOST_TURNS', 'STILL', 'UNEVEN', 'ramps', 'fit_heights',
+           'ENOUGH_HISTORIES', 'FEWEST_TARGETS', 'MOST_REFITS', 'STILL', 'UNEVEN', 'ramps', 'fit_heights',
            'fit_response', 'time_bins', 'BinnedSpells', 'bin_spells', 'Paces', 'shrink', 'Dynamics', 'even_paces',
            'tally_histories', 'refit_response', 'refit_paces', 'histories', 'absence_logs', 'fit_absence',
            'without_needless_absence', 'fit_dynamics']
@@ -220,7 +220,7 @@ def without_needless_absence(binned: BinnedSpells, dynamics: Dynamics, sets: Set
     return dynamics if ours > theirs + LEAST_EVIDENCE else rival
 
 # %% ../../nbs/joint/dynamics.ipynb #48941f2a
-MOST_TURNS = 8  # at most; after a single turn, f and the share of absences are still out of step
+MOST_REFITS = 8  # at most; after a single turn, f and the share of absences are still out of step
 STILL = 0.01  # a mean change in log pace that is not worth another turn
 UNEVEN = 4.0  # a gamma shape; below it, paces vary by more than 50%
 
@@ -229,7 +229,7 @@ def fit_dynamics(
     binned: BinnedSpells, dynamics: Dynamics, sets: Sets, *, learn_f: bool = True, cautious: bool = False
 ) -> Dynamics:
     """Fit the absences, f and the paces to a network, by turns."""
-    for turn in range(MOST_TURNS):
+    for turn in range(MOST_REFITS):
         if not turn or dynamics.absent:
             dynamics = dynamics._replace(absent=fit_absence(binned, dynamics, sets))
         if learn_f:

@@ -326,7 +326,14 @@ def load_periods(path: str | PathLike[str]) -> Periods:
     except (KeyError, zipfile.BadZipFile, InputError) as error:
         raise InputError(f"A period in {path} is missing or damaged. Save the periods again.") from error
     pooled = replace(pooled, tables=tables, notes=pooled.notes[:-1])
-    return Periods(tuple(results), table, changes, float(change.chance[0]), pooled, tuple(notes.note))
+    return Periods(
+        results=tuple(results),
+        table=table,
+        changes=changes,
+        probability=float(change.chance[0]),
+        pooled=pooled,
+        notes=tuple(notes.note),
+    )
 
 # %% ../../nbs/use/periods.ipynb #73190487
 CONFIRMED = 0.99
@@ -419,5 +426,7 @@ def infer_periods(data: Any, breaks: Any = None, method: str = "auto", **options
     table = _table(data, marks, cuts).assign(edges=[len(result.edges()) for result in results])
     table = table.assign(probability=np.r_[np.nan, rates.changed[1:]], kept=np.r_[np.nan, 1 - rates.loss[1:]])
     changes = _changes(data.nodes, keys, marks, shared.gained, shared.lost)
-    periods = Periods(tuple(results), table, changes, rates.ever, pooled, ())
+    periods = Periods(
+        results=tuple(results), table=table, changes=changes, probability=rates.ever, pooled=pooled, notes=()
+    )
     return replace(periods, notes=_notes(data, pooled, fits, periods.names))
