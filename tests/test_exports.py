@@ -382,6 +382,7 @@ def test_a_stray_date_in_a_stream_is_named(stray):
         ('{"node": "k", "time": 1, "x": ' + '{"x": ' * 975 + "1" + "}" * 976, "nested"),
         (json.dumps([[[0.5, 1], [0.7, 0]], [[0.2, 0], [0.9, 1]]]), "time first"),
         ("[" * 5000 + "]" * 5000, "nested"),
+        ("a" * 100_000, "only a header"),
         (json.dumps([SPIKES.time.tolist(), SPIKES.node.tolist()]), "layout is not clear"),
     ],
     ids=lambda value: value[:24],

@@ -235,7 +235,8 @@ def are_column_names(keys: Iterable[object]) -> bool:
 
 def is_record(row: Mapping[Any, Any]) -> bool:
     """Whether a dict is a row of a table, and not a cascade: it has the names of columns, a word or more records."""
-    words = [cell for cell in islice(row.values(), 100) if isinstance(cell, str) and cell.lower() not in MISSING]
+    labels = [cell for key, cell in islice(row.items(), 5) if role_of(key)[0] in ROLES[:2] and isinstance(cell, str)]
+    words = [label for label in labels if label.lower() not in MISSING]
     timed = any(role_of(key) >= ("time", 2) for key in islice(row, 100) if role_of(key)[0] and key != "t")
     return are_column_names(row) or timed or "{" in nesting(row)[1:] or not all(map(looks_like_time, words))
 

@@ -22,7 +22,7 @@ from ..core.pairs import pair_keys
 from ..core.prior import Features, Scaling
 from .containers import content_of, from_frame, table_in
 from .networks import ENDS, numbers_in
-from .tables import FILLERS, SAMPLE, Column, Options, Table, listing, near_twins
+from .tables import FILLERS, GLANCE, Column, Options, Table, listing, near_twins
 from .text import naming
 from .times import NUMBER, looks_like_time, refusing
 
@@ -117,7 +117,7 @@ def categories_in(column: Column) -> Floats:
     """A code for each category, or nan. Refuses amounts, and points out categories that are probably not meant."""
     texts = column.text.str.strip()
     given, is_text = texts[~texts.str.lower().isin(BLANKS)], column.cells.dtype != "category"
-    if is_text and looks_measured(given.iloc[:SAMPLE].tolist()):
+    if is_text and looks_measured(given.iloc[:GLANCE].tolist()):
         remedy = "Write plain numbers, such as 45 or a year. If they are categories, put a letter before each."
         raise InputError(f"{column} looks like amounts or dates ({examples(given.unique())}). {remedy}")
     if is_text and 2 * len(lone := given.drop_duplicates(keep=False)) > len(given) >= FEW_NODES:

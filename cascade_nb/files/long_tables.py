@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['ANSWERS', 'REMEDIES', 'CASE_ID', 'PROCESS_NODE', 'RECORDINGS', 'LEAST_FIRSTS', 'UNITS', 'UNIT_OF', 'BY_DAY', 'SPLITS',
-           'FOLLOWS', 'GENERAL', 'Parts', 'HAPPENING', 'NOT_THE_EVENT', 'CLOCK_DIGITS', 'SHIFT', 'DAY_DIGITS', 'NAIVE',
-           'FEWEST_IN_BARE_STREAM', 'STATED', 'RULE_COLUMNS', 'PATH_MARKS', 'JUDGED_PATHS', 'Activations',
+           'FOLLOWS', 'GENERAL', 'TimeParts', 'HAPPENING', 'NOT_THE_EVENT', 'CLOCK_DIGITS', 'SHIFT', 'DAY_DIGITS',
+           'NAIVE', 'FEWEST_IN_BARE_STREAM', 'STATED', 'RULE_COLUMNS', 'PATH_MARKS', 'JUDGED_PATHS', 'Activations',
            'could_label', 'ask_for', 'the_only', 'choose_node', 'cascade_fit', 'choose_cascade', 'unit_of', 'stem_of',
            'parts_of', 'could_date', 'respells', 'adds_nothing', 'could_complete', 'choose_time', 'Roles',
            'bare_stream', 'assign_roles', 'at_one_stage', 'with_stated_rules', 'path_mark', 'path_ends', 'in_order',
@@ -23,7 +23,7 @@ import pandas as pd
 from ..core.cascades import Floats, count_distinct, packed_pairs
 from ..core.errors import InputError, counted
 from ..core.timing import is_roll_call
-from .tables import FEW_ROWS, FILLERS, OWN, RANKS, ROLES, SAMPLE, Column, Table, listing
+from .tables import FEW_ROWS, FILLERS, GLANCE, OURS, RANKS, ROLES, Column, Table, listing
 from .times import DAY, Times, join_times, note, parse_times, taking_notes
 
 # %% ../../nbs/files/long_tables.ipynb #c0e08878
@@ -55,8 +55,11 @@ def could_label(column: Column) -> bool:
     return plain and not column.is_spare and column.blank.mean() < 0.5
 
 # %% ../../nbs/files/long_tables.ipynb #12f72d79
-REMEDIES = {"node": "--cascade-column, --node-column", "time": "--time-column, with a comma between parts to join"}
-REMEDIES["cascade"] = "--cascade-column, which may be 'none'"
+REMEDIES = {
+    "cascade": "--cascade-column, which may be 'none'",
+    "node": "--cascade-column, --node-column",
+    "time": "--time-column, with a comma between parts to join",
+}
 
 
 def ask_for(table: Table, role: str, candidates: list[Column], other: str = "") -> InputError:
@@ -85,7 +88,7 @@ def choose_node(table: Table, free: list[Column], labels: list[Column], grouped:
     """The column of nodes. `labels` may fill a role without a name, and `grouped` says that one names the cascade."""
     is_log = any("case" in column.spelled for column in table)
     ranks = {c: 2 if is_log and re.fullmatch(PROCESS_NODE, c.spelled) else c.rank("node") for c in free}
-    named = [c for c in free if ranks[c] == OWN or (ranks[c] and not c.is_constant and c.blank.mean() <= 0.5)]
+    named = [c for c in free if ranks[c] == OURS or (ranks[c] and not c.is_constant and c.blank.mean() <= 0.5)]
     best = [column for column in named if ranks[column] == max(ranks[other] for other in named)]
     best = [c for c in best if not any(c.distinct() < o.distinct() == c.distinct(o) for o in best)]
     if best and (ranks[best[0]] > 1 or best[0].is_unique):
@@ -128,7 +131,7 @@ def choose_cascade(table: Table, free: list[Column], node: Column, dated: bool) 
     """The column of cascades, or None. `dated`: the times are on one clock for all rows."""
     ranks = {column: column.rank("cascade") for column in free}
     named = [column for column in free if ranks[column] and column.kind not in ("moment", "nothing")]
-    if own := [column for column in named if ranks[column] == OWN and (len(named) == 1 or column.distinct() > 1)]:
+    if own := [column for column in named if ranks[column] == OURS and (len(named) == 1 or column.distinct() > 1)]:
         return own[0]
     fits = {column: cascade_fit(column, node, dated) for column in named}
     if not any(fits.values()):
@@ -163,7 +166,7 @@ FOLLOWS = {"year": ["month", "week", "quarter"], "month": ["day"], "date": ["clo
 FOLLOWS |= {"hour": ["minute", "half"], "minute": ["second", "half"], "second": [*SPLITS, "half"]}
 FOLLOWS |= {"moment": ["second", *SPLITS], "clock": ["second", *SPLITS, "half"]}
 GENERAL = {word for word, (role, _) in RANKS.items() if role == "time"} - {"onset", "delay", "elapsed"}
-Parts = dict[str, Column]  # the columns of one time, by unit
+TimeParts = dict[str, Column]  # the columns of one time, by unit
 
 
 def unit_of(column: Column) -> str:
@@ -181,7 +184,7 @@ def stem_of(column: Column) -> set[str]:
     return set(column.spelled.split()) - {*GENERAL, *UNIT_OF, *FILLERS, "of", "am", "pm"}
 
 
-def parts_of(columns: list[Column], given: bool = False) -> Parts:
+def parts_of(columns: list[Column], given: bool = False) -> TimeParts:
     """Some columns as the parts of one time, or {} if they are not. If `given`, a bare number is the next part."""
     units = [*map(unit_of, columns)]
     for i in (i for i, unit in enumerate(units) if given and unit == "number"):
@@ -221,14 +224,14 @@ def respells(column: Column, moment: Column) -> bool:
 
 def adds_nothing(column: Column, times: list[Column], owners: list[Column]) -> bool:
     """Whether a column tells no events apart, or only repeats one of the `times` or a part of it."""
-    head, *others = (one.take(slice(SAMPLE)) for one in (column, *(other for other in times if other is not column)))
+    head, *others = (one.take(slice(GLANCE)) for one in (column, *(other for other in times if other is not column)))
     fixed = stem_of(column) and any(map(column.describes, owners))
     if fixed or column.is_constant or column.kind in ("words", "nothing"):
         return True
     return any(all(map(contains, other.text, head.text)) or respells(head, other) for other in others)
 
 
-def could_complete(column: Column, time: Parts) -> bool:
+def could_complete(column: Column, time: TimeParts) -> bool:
     """Whether a column could be the day of a bare clock, the clock of a bare day, or another part of a time."""
     first, last = next(iter(time)), list(time)[-1]
     if SHIFT.search(column.spelled):
@@ -242,7 +245,7 @@ def could_complete(column: Column, time: Parts) -> bool:
     return bool(clock and last in ("date", "day")) or column.spelled in ("m", "mm", "d", "s")
 
 
-def choose_time(table: Table, free: list[Column], owners: list[Column]) -> Parts:
+def choose_time(table: Table, free: list[Column], owners: list[Column]) -> TimeParts:
     """The parts of the time. `owners` are the columns of labels that are known so far."""
     dating, usable = [*filter(could_date, free)], [c for c in free if not NOT_THE_EVENT.search(c.spelled)]
     if not {*dating} & {*usable}:
@@ -254,7 +257,7 @@ def choose_time(table: Table, free: list[Column], owners: list[Column]) -> Parts
     stems = {word for column in dating for word in stem_of(column)}
     found = [c for c in usable if c in dating or (unit_of(c) != "number" and stem_of(c) <= stems)]
     useful = found if parts_of(found) else [c for c in found if not adds_nothing(c, found, owners)]
-    telling = [column for column in useful if column.rank() == OWN or HAPPENING.search(column.spelled)]
+    telling = [column for column in useful if column.rank() == OURS or HAPPENING.search(column.spelled)]
     plain = [c for c in useful if c in telling or not (stem_of(c) and (telling or unit_of(c) == "number"))]
     time = parts_of(useful) or parts_of(plain)
     others = [c for c in free if c not in time.values() and could_complete(c, time)] if time else found
@@ -272,7 +275,7 @@ class Roles:
 
     cascade: Column | None
     node: Column
-    time: Parts
+    time: TimeParts
 
     @property
     def columns(self) -> list[Column]:

@@ -32,9 +32,9 @@ from cascade_nb.files.long_tables import (
 from cascade_nb.files.tables import (
     CORNERS,
     FILLERS,
-    OWN,
+    GLANCE,
+    OURS,
     ROLES,
-    SAMPLE,
     TOTALS,
     Column,
     Table,
@@ -241,10 +241,10 @@ def states_in(table: Table, column: Column) -> tuple[Floats, bool] | None:
     name = column.spelled
     is_stage = STAGE_NAME.fullmatch(name) or (name == "state" and any(other.rank("node") >= 2 for other in table))
     known = STATES | dict.fromkeys("2345" if is_stage else "", True)  # as simulators number the stages
-    if column.rank() == OWN or column.is_chosen or not column.sample:
+    if column.rank() == OURS or column.is_chosen or not column.sample:
         return None
     column.refuse(FLAG.fullmatch(name) and column.text.str.fullmatch(FAILED), "{} is no answer. Correct it.")
-    for rows in (SAMPLE, None):
+    for rows in (GLANCE, None):
         if not (values := set((words := state_words(column.take(slice(rows)))).unique())) <= {*known, *MISSING}:
             return None
     keys = [next((c for c in table if c.position < column.position and c.rank(role)), column) for role in ROLES[1:]]
@@ -314,9 +314,8 @@ def read_panel(table: Table) -> Activations | None:
     if not onset.any(axis=None):
         return None
     unfit = np.isnan(time) | pd.MultiIndex.from_arrays([events.keys, time]).duplicated()
-    roles.node.take(rows).refuse(
-        unfit, "{} has no time, or two rows for one time. Mend that, or give --cascade-column."
-    )
+    fault = "{} has no time, or two rows for one time. Mend that, or give --cascade-column."
+    roles.node.take(rows).refuse(unfit, fault)
     for column in () if named else rest.without(roles.columns):
         odd = ~(words := state_words(column)).isin([*STATES, *MISSING])
         remedy = "Correct it, leave it blank if it means unknown, or give the column to --ignore-columns."
@@ -326,13 +325,11 @@ def read_panel(table: Table) -> Activations | None:
     for column in () if options.layout or options.repeats else onset:
         check_onsets(column.take(rows), onset[column].to_numpy(), events)
     note(f"The layout is panel. Of {listing(states)}, an event is a node's turning active in {listing(onset)}.", *said)
-    row, place = np.nonzero(onset)
+    (row, place), nodes = np.nonzero(onset), label_index(events.node)
     names = label_index(events.cascade if one else (column.name or column.position for column in onset))
     cascade, times = names[row if one else place], replace(events.times, values=time[row])
-    nodes = label_index(events.node).unique()
-    return Activations(
-        cascade, events.node.iloc[row], times, nodes, names.unique(), events.rules, watched_until=time.max()
-    )
+    known = nodes.unique(), names.unique()
+    return Activations(cascade, nodes[row], times, *known, events.rules, watched_until=time.max())
 
 # %% ../../nbs/files/wide_tables.ipynb #8f71fc54
 SEED_FLAG = re.compile(r"(is |was )?(seed(ed)?|initial(ly)?|index case|initiator)( active| infected| state| node)?")
@@ -347,7 +344,7 @@ def with_final_states(table: Table) -> Table:
     if not table.names or "time" in table.options.columns or any(column.rank("time") for column in table.columns[:40]):
         return table
     flags = [column for column in table.columns[:40] if SEED_FLAG.fullmatch(column.spelled)][:1]
-    marked = any(cell.lower() in SEEDS for column in table.columns[1:SAMPLE] for cell in column.sample)
+    marked = any(cell.lower() in SEEDS for column in table.columns[1:GLANCE] for cell in column.sample)
     words = {column: state_words(column) for column in [*flags, *table.columns[1:]] if flags or marked}
     steps = {c: words[c].map(FINAL_STEPS).to_numpy(float) for c in words if words[c].isin(list(FINAL_STEPS)).all()}
     finals, ours = [], len(steps) < len(words) and table.names[:2] != ["cascade", "node"] and could_be_ours(table)
