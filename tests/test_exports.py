@@ -102,6 +102,11 @@ def test_the_whole_time_is_read(name):
     np.testing.assert_allclose(data.time, ELAPSED)
 
 
+@pytest.mark.parametrize("form", ["%Y_%m_%d", "%Y_%m_%d %H:%M"])
+def test_a_date_format_need_not_describe_the_clock(form):
+    assert read(timed(date="%Y_%m_%d", time=CLOCK), time_column="date,time", date_format=form).time.tolist() == ELAPSED
+
+
 def test_times_by_the_hour():
     for text in (timed(date=DATE, hour="%H"), timed(dateHour="%Y%m%d%H")):
         assert read(text).to_frame().time.tolist() == WHEN.dt.floor("h").tolist()

@@ -460,6 +460,8 @@ NETWORKS = {
     '{"directed": false, "nodes": [{"id": "a"}, {"id": "b"}], "edges": [{"source": "a", "target": "b"}]}': "ab ba",
     '{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0}]}': "ba",
     "node_1,node_2\n1,2\n2,3": "12 23",
+    "u,v\na,b\nb,c": "ab bc",
+    "node1,node2\nnode2,node3": "node1node2 node2node3",
     "1,2,3\n2,3,1\n3,1,1": "12 23 31",
 }
 
@@ -514,7 +516,6 @@ def test_a_zero_may_be_a_score_or_a_time():
         ("boss,staff\na,b\nb,c\nc,a\na,c\nc,b\nb,a", "a header or an edge"),
         ("1,2\n2,3\n\n2,1", "blank line"),
         ("1,5\n2,5\n\n2,1", "blank line"),
-        ("1,2\n\n2,3\n", "blank line"),
         ("TF,target,weight\na,b,1\nb,c,2", "'TF', 'target'.*'source' and 'target'"),
         ('{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 1, "target": 0}]}', "not listed"),
         ("1 2 5\n2 3 0\n3 1 0\n3 4 2", "'weight'"),

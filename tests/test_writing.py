@@ -130,7 +130,7 @@ def test_a_label_that_a_format_cannot_hold_leaves_no_file(tmp_path):
     "text",
     [
         "1,2\n2,3\n",
-        "1 2\n\n2 3\n",
+        "1,2\n\n2,3\n",
         "1 2 0.5\n2 3 0.25\n",
         "1 2 {}\n2 3 {'weight': 2}\n",
         "# Directed graph\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n",
@@ -157,6 +157,12 @@ def test_a_list_of_edges_keeps_its_labels(edges):
 def test_a_blank_is_no_attribute_and_an_attribute_is_no_end():
     graph = cn.read_network(io.StringIO("from,to,source,weight\na,b,7,2\nb,c,8,"))
     assert list(graph.edges(data=True)) == [("a", "b", {"weight": 2}), ("b", "c", {})]
+
+
+def test_a_graph_keeps_a_weight_that_only_some_edges_have():
+    graph = nx.DiGraph([("a", "b", {"weight": 2, "kind": "road"}), ("b", "c", {})])
+    found = cn.read_network(io.StringIO("\n".join(nx.generate_graphml(graph))))
+    assert list(found.edges(data=True)) == [("a", "b", {"weight": 2}), ("b", "c", {})]
 
 
 def test_networks_in_memory():

@@ -59,6 +59,7 @@ def from_frame(frame: pd.DataFrame, options: Options, **known: Any) -> Table:
     if frame.index.name is not None or frame.index.dtype.kind not in "iu":
         side = {"node": "cascade", "cascade": "node"}.get(role_of(frame.columns.name)[0] or "", "")
         frame = frame.rename_axis([name or side for name in frame.index.names])
+        frame.columns = frame.columns.to_flat_index()
         frame = frame.reset_index([i for i, name in enumerate(frame.index.names) if name not in frame])
     names = ["" if name is None or str(name).startswith("Unnamed: ") else name for name in frame]
     numbered = isinstance(frame.columns, pd.RangeIndex) and names == list(range(len(names)))
@@ -182,8 +183,7 @@ FEWEST_IN_TRAINS = 20  # times; fewer show too little of what a train is like
 
 def are_trains(arrays: list[Any], options: Options) -> bool:
     """Whether each of some arrays holds the times of one node."""
-    sizes = [*map(len, arrays)]
-    no_table = options.repeats or sizes.count(max(sizes)) == 1
+    no_table = options.repeats or len({*map(len, arrays)}) > 1
     return not options.layout and all(
         (times.is_monotonic_increasing and times.inferred_type != "string")
         or (no_table and times.dtype.kind == "f" and times.is_unique)

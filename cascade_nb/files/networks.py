@@ -13,6 +13,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, dropwhile, pairwise
 from math import isnan
+from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -54,14 +55,13 @@ ENDS = {
     "source": {"source", "src", "from", "provider", "origin", "parent", "sender", "influencer", "followee"},
     "target": {"target", "dst", "dest", "destination", "to", "tgt", "child", "receiver", "recipient", "follower"},
 }
-GENERIC = re.compile(r"(?i)((?:node|id|user|vertex|actor|gene|protein)[ _]?)[1a],\1[2b]")  # headers that count the ends
+GENERIC = re.compile(r"(?i)i,j|u,v|(id[ _]?|\D{3,})[1a],\1[2b]")  # headers that count the ends
 
 
 def named_ends(table: Table) -> list[Column]:
     """The columns of the sources and the targets if their names say so, or else none."""
     found = [column for names in ENDS.values() for column in [c for c in table if names & {*c.spelled.split()}][:1]]
-    counted = GENERIC.fullmatch(",".join(map(str, table.names[:2])))
-    return found if len(set(found)) == 2 else table.columns[:2] if counted else []
+    return found if len(set(found)) == 2 else []
 
 
 def with_header(table: Table) -> Table:
@@ -75,10 +75,11 @@ def with_header(table: Table) -> Table:
     )
     least = 4 if looks_like_time(first[0]) else 2  # Three edges can repeat their first row by chance.
     is_matrix = len(first) > least and first[1:] == headed.columns[0].cells.tolist()
-    if named_ends(headed) or above_numbers or is_matrix:
-        return headed
     ends, pair = pd.concat([column.cells for column in table.columns[:2]]), first[:2]
-    if ends.isin(pair).sum() == 2 and len(ends) > 2 * ends.nunique() and not any(map(looks_like_time, pair)):
+    alone = ends.isin(pair).sum() == 2 and not any(map(looks_like_time, pair))
+    if named_ends(headed) or above_numbers or is_matrix or (alone and GENERIC.fullmatch(",".join(pair))):
+        return headed
+    if alone and len(ends) > 2 * ends.nunique() and all(map(str.isalpha, pair)):
         raise InputError(f"{examples(pair)} could be a header or an edge. Head the file with 'source,target'.")
     return table
 
@@ -134,17 +135,23 @@ def present(source: Column, target: Column, values: dict[Column, Any]) -> Any:
     return np.ones(len(source.cells), bool)
 
 # %% ../../nbs/files/networks.ipynb #22c9a6b6
-MOST_UNNAMED = 6  # columns in a list of edges with no header; more suggest another kind of table
+MOST_UNNAMED = 6  # columns in a list of edges that does not name its ends; more suggest another kind of table
 
 
 def from_table(table: Table) -> Edgelist:
     """The network in a table."""
     if not (ends := named_ends(table)) and (matrix := as_matrix(table)):
         return matrix
-    if not ends and (table.names or not 2 <= len(table.columns) <= MOST_UNNAMED):
+    by_place = not table.names or GENERIC.fullmatch(",".join(map(str, table.names[:2])))
+    if not ends and not (by_place and 2 <= len(table.columns) <= MOST_UNNAMED):
         raise InputError(f"It is not a list of edges: call two of {listing(table)} 'source' and 'target'.")
     source, target = ends or table.columns[:2]
-    if not ends and len(table.columns) == 3 and target.kind == "words" and {*target.cells}.isdisjoint(source.cells):
+    if (
+        not table.names
+        and len(table.columns) == 3
+        and target.kind == "words"
+        and {*target.cells}.isdisjoint(source.cells)
+    ):
         last = table.columns[2]
         target = last if {*last.cells} & {*source.cells} or {*target.cells} <= {"->", "pp", "pd"} else target
     for column in (source, target):
@@ -168,16 +175,18 @@ def from_table(table: Table) -> Edgelist:
 NUMBERED_EDGES = re.compile(r"\s*(?!(?:(\d+)\W\1\n)+\n)(\d+ *[,;\t] *\d+ *\n)+ *\n")  # not all from a node to itself
 
 
-def from_netinf(text: str) -> Edgelist:
-    """The edges in NetInf, NetRate or InfoPath network text."""
+def from_netinf(text: str) -> Edgelist | None:
+    """The edges in NetInf, NetRate or InfoPath network text, or None if it is only a list of edges."""
     labels = read_node_block(lines := numbered_lines(text))
     rows = pd.Series(dict(line for line in lines if line[1]), dtype=TEXT)
     edges = rows.str.extract(r"^(?P<source>[^,;\s]*)\s*[,;\t]\s*(?P<target>[^,;\s]*)").map(labels.get)
-    remedy = "If the file only lists edges, remove the blank line."
-    for number in rows.index[edges.isna().any(axis=1)][:1]:
-        raise InputError(f"Line {number} should join two declared nodes. Correct or remove it. {remedy}")
-    if list(labels) != [*map(str, range(len(labels)))] and NUMBERED_EDGES.match(text):
-        raise InputError(f"Its first lines could be NetInf's nodes. If so, number them from 0. {remedy}")
+    undeclared, numbered = rows.index[edges.isna().any(axis=1)].tolist(), NUMBERED_EDGES.match(text)
+    if undeclared and numbered:
+        return None
+    if undeclared:
+        raise InputError(f"Line {undeclared[0]} should join two declared nodes. Correct or remove it.")
+    if numbered and list(labels) != [*map(str, range(len(labels)))]:
+        raise InputError("Its first lines could be NetInf's nodes. Remove the blank line, or number nodes from 0.")
     return edges.reset_index(drop=True), labels.values()
 
 # %% ../../nbs/files/networks.ipynb #7ee96f30
@@ -219,15 +228,20 @@ def from_pajek(text: str) -> Edgelist:
 # %% ../../nbs/files/networks.ipynb #e9f6778c
 def from_graph(graph: nx.Graph) -> Edgelist:
     """The edges of any networkx graph, with their numbers. An undirected edge gives two."""
-    rows = [row | {"source": i, "target": j} for i, j, row in nx.DiGraph(graph).edges(data=True)]
-    edges = exact_frame(sorted(rows, key=lambda row: -row.get("score", 0)), dict.fromkeys(chain(ENDS, *rows)))
-    return edges[[*ENDS]].join(edges.iloc[:, 2:].select_dtypes(["number", "bool"])), graph
+    edges = nx.DiGraph(graph).edges(data=True)
+    rows = [
+        {key: row[key] for key in row if isinstance(row[key], Real)} | {"source": i, "target": j} for i, j, row in edges
+    ]
+    return exact_frame(sorted(rows, key=lambda row: -row.get("score", 0)), dict.fromkeys(chain(ENDS, *rows))), graph
 
 
 def relabelled(graph: nx.Graph) -> nx.Graph:
-    """A graph whose nodes are labelled by their names, if they all have one."""
-    names = nx.get_node_attributes(graph, "name") or nx.get_node_attributes(graph, "label")
-    return nx.relabel_nodes(graph, by_name({node: str(names.get(node, node)) for node in graph}))
+    """A graph whose nodes are labelled as text, by their names if those tell them all apart."""
+    for attribute in ("name", "label"):
+        names = {node: str(name) for node, name in nx.get_node_attributes(graph, attribute).items()}
+        if len(set(names.values())) == len(graph):
+            return nx.relabel_nodes(graph, names)
+    return nx.relabel_nodes(graph, str)
 
 
 @refusing("The graph file is damaged or cut off", "Save it again as GraphML.")
@@ -254,8 +268,8 @@ def from_text(text: str) -> Edgelist:
             return from_graph(parse_graph(text))
         if re.match(OTHER_FORMATS, text):
             raise InputError("It is in DOT, DL or Matrix Market format. Save it as GraphML, with networkx or Gephi.")
-        if starts_with_nodes(text):
-            return from_netinf(text)
+        if starts_with_nodes(text) and (found := from_netinf(text)):
+            return found
         text = re.sub(r"(?m)^[#%]( .*)?$| \{.*\}$", "", text)  # SNAP's comments, and networkx's attributes
     return from_table(with_header(read_delimited(text, Options(header=False))))
 
@@ -265,7 +279,7 @@ def from_node_link(data: Mapping[str, Any]) -> nx.Graph:
     graph = nx.node_link_graph(data, directed=True, edges="links" if "links" in data else "edges")
     if 0 < len(data["nodes"]) < len(graph):
         raise ValueError("its links join nodes that are not listed")
-    return graph if all("id" in node for node in data["nodes"]) else relabelled(graph)
+    return relabelled(graph) if any("id" not in node and "name" in node for node in data["nodes"]) else graph
 
 
 def from_memory(data: Any) -> Edgelist:

@@ -248,7 +248,10 @@ def parse_dates(cells: pd.Series, options: TimeOptions) -> tuple[Floats, str | N
     """Seconds since 1970 for a text column, with nan for a cell that is no date, and its zone as +HH:MM or UTC."""
     if form := options.date_format:
         with refusing(f"--date-format {form!r} cannot be used", "Give one such as '%d.%m.%Y %H:%M'."):
-            return by_formats(cells, [form]), "UTC" if "%z" in form.lower() else None
+            clocks = [] if re.search("%[HI]", form) else CLOCKS  # A clock may have been joined to the day.
+            return by_formats(
+                cells, [form, *(f"{form} {clock}" for clock in clocks)]
+            ), "UTC" if "%z" in form.lower() else None
     first = split_dates(cells.iloc[:1])[2].iloc[0]
     name = (str(dt.timezone(dt.timedelta(seconds=offset_of(first)))).removeprefix("UTC") or "UTC") if first else None
     with suppress(pa.ArrowInvalid):
@@ -398,7 +401,7 @@ def as_clock(cells: pd.Series) -> pd.Series:
 def join_times(parts: dict[str, pd.Series], options: TimeOptions) -> Times:
     """One time from several columns, keyed by their units from the coarsest on."""
     text, *finer = (
-        texts_of(cells).str.replace(r"^[QW]?([0-9]+)(?:\.0)?$", r"\1", regex=True) for cells in parts.values()
+        texts_of(cells).str.replace(r"^[QqWw]?([0-9]+)(?:\.0)?$", r"\1", regex=True) for cells in parts.values()
     )
     text = "0:" + text.str.zfill(2) if "minute" in [*parts][:1] else text.str.replace(MIDNIGHT, "", regex=True)
     timed = ~is_missing(text) & ~text.isin([*map(as_text, options.never)]).to_numpy()
