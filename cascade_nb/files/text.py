@@ -338,7 +338,7 @@ def starts_with_nodes(text: str) -> bool:
     """Whether a text opens with a NetInf block of nodes and a blank line."""
     block = re.match(r"\s*(?:# .*\n\s*)*+((?: *-?[0-9]+ *[,;\t].*\n|# .*\n)++)[ \t]*\n", text)
     nodes = NODE_LINE.findall(block[1]) if block and not re.match(DEEPHAWKES, block[1]) else []
-    lists = sum(bool(re.search(r"[,;\t]\s*[-+\d.e]*$", name)) for _, name in nodes)
+    lists = sum(bool(re.search(r"[,;\t]\s*[-+\d.e]*\s*$", name)) for _, name in nodes)
     return len(dict(nodes)) == len(nodes) >= max(2 * lists, 1)
 
 
