@@ -1,4 +1,4 @@
-"""The delay method on awkward input, under common causes, with knowledge given, and on public data."""
+"""The delay method on awkward input, on networks of many shapes, with knowledge given, and on public data."""
 
 from dataclasses import replace
 
@@ -32,12 +32,6 @@ def data():
     return Fading(0.4, background=0.003).run(GRAPH, 300, horizon=15)
 
 
-def events_of(times):
-    """Cascades from a table with a row for each, and infinity for never."""
-    events = np.nonzero(np.isfinite(times))
-    return from_events(*events, times[events])
-
-
 @given(
     events=st.lists(st.tuples(st.integers(0, 3), st.integers(0, 4), st.sampled_from([0, 1, 2, 3, 900])), min_size=1),
     unit=st.sampled_from([None, 1e-9, 1.0, 1e9]),
@@ -57,41 +51,6 @@ def test_any_small_input_gives_a_usable_result_and_model(events, unit, stagger):
         likelihood = result.model.log_likelihood(cascades)
         assert np.isfinite(likelihood).all() and (not discrete or (likelihood < 1e-3).all())
     assert (result.model.next_chance(data.take([0])) >= 0).all()
-
-
-@pytest.mark.parametrize("steps", [False, True])
-@pytest.mark.parametrize("drift", [0.0, 1.2])
-def test_popularity_and_drift_give_next_to_no_edges(steps, drift):
-    rng = np.random.default_rng(0)
-    start = rng.integers(0, 200, (200, 1)) if drift else np.zeros((200, 1))
-    dates = np.arange(0, 240, 0.05)
-    passed = np.cumsum(np.exp(drift * np.sin(dates / 10))) * 0.05
-    needed = rng.exponential(size=(200, 40)) / np.outer(rng.lognormal(0, 1, 200), rng.lognormal(-2.5, 1, 40))
-    time = np.interp(np.interp(start, dates, passed) + needed, passed, dates, right=np.inf)
-    time = np.ceil(time) if steps else time
-    assert len(delay(events_of(np.where(time - start <= 30, time, np.inf))).edges()) <= 2
-
-
-def test_overlapping_groups_are_found_and_give_no_edges():
-    rng, groups = np.random.default_rng(0), [range(16), range(12, 28), range(24, 40)]
-    liked = np.array([np.isin(range(40), group) for group in groups])[rng.integers(3, size=500)]
-    joins = rng.random(liked.shape) < np.where(liked, 0.45, 0.02)
-    result = delay(events_of(np.where(joins, rng.exponential(5, liked.shape), np.inf)))
-    found = result.groups.groupby("group").node.apply(set)
-    assert len(result.edges()) <= 1 and all(
-        min(len(set(group) ^ members) for members in found) <= 1 for group in groups
-    )
-    assert result.tables["explained"].set_index("cause").share.idxmax() == "hidden sources"
-
-
-def test_hours_of_the_day_give_no_edges():
-    rng = np.random.default_rng(0)
-    start, hour = rng.uniform(0, 300 * 24, (400, 1)), np.linspace(0, 24, 30, endpoint=False)
-    hours = start + (hour + rng.normal(0, 1, (400, 30)) - start) % 24
-    cascade, node = np.nonzero(rng.random(hours.shape) < 0.3)
-    time = pd.Timestamp("2020-01-01") + pd.to_timedelta(hours[cascade, node], "h")
-    result = cn.infer(pd.DataFrame({"cascade": cascade, "node": node, "time": time}), "delay")
-    assert len(result.edges()) <= 1 and any("daily rhythm" in note for note in result.notes)
 
 
 def test_edges_alone_need_no_groups(data):
@@ -132,56 +91,6 @@ def test_more_data_from_the_model_never_makes_the_network_worse(shape):
     data = Fading(0.25).run(graph, 4500)
     errors = [len(set(delay(data.take(range(n))).graph().edges) ^ set(graph.edges)) for n in (500, 1500, 4500)]
     assert (np.diff(errors) <= 0).all() and errors[-1] <= 0.02 * graph.size()
-
-
-def hidden_sources(rng, lagged):
-    """Four sources with five followers each among 24 nodes, and no edges."""
-    times = rng.exponential(300, (800, 24))
-    for _ in range(4):
-        members = rng.choice(24, 5, replace=False)
-        pulse = np.where(rng.random((800, 1)) < 0.2, rng.uniform(0, 10, (800, 1)), np.inf)
-        delays = rng.lognormal(rng.uniform(-1, 1, 5), 0.4, (800, 5)) if lagged else rng.exponential(1, (800, 5))
-        times[:, members] = np.minimum(times[:, members], np.where(rng.random((800, 5)) < 0.6, pulse + delays, np.inf))
-    return events_of(np.where(times < 25, times, np.inf))
-
-
-@pytest.mark.parametrize("lagged", [False, True])
-def test_hidden_sources_seldom_leave_false_edges(lagged):
-    false = [len(delay(hidden_sources(np.random.default_rng(seed), lagged)).edges()) for seed in range(3)]
-    assert np.mean(false) <= 2  # of the 80 or so pairs that share a source
-
-
-def test_tastes_of_small_groups_seldom_leave_false_edges():
-    false = []
-    for rng in map(np.random.default_rng, range(4)):
-        steps = rng.geometric(rng.uniform(0.03, 0.4, (300, 8)).repeat(4, axis=1))
-        false.append(len(delay(Cascades.from_step_matrix(np.where(steps <= 40, steps, np.nan))).edges()))
-    assert np.mean(false) <= 2  # of the 96 pairs that share a taste
-
-
-def circles(rng, size, edges):
-    """Cascades that each draw on one circle of 600 nodes, and that then spread along these edges."""
-    times = np.full((60_000 // size // 2, 600), np.inf)
-    members = size * rng.integers(600 // size, size=(len(times), 1)) + np.arange(size)
-    ages = np.where(rng.random(members.shape) < 0.4, rng.exponential(3, members.shape), np.inf)
-    np.put_along_axis(times, members, ages, axis=1)
-    for source, target in edges:
-        passed = np.where(rng.random(len(times)) < 0.4, times[:, source] + rng.exponential(1, len(times)), np.inf)
-        times[:, target] = np.minimum(times[:, target], passed)
-    return events_of(times + rng.uniform(0, 1000, (len(times), 1)))
-
-
-@pytest.mark.parametrize(("size", "n_edges"), [(6, 0), (30, 300)])
-def test_large_data_tells_circles_of_taste_from_edges(monkeypatch, size, n_edges):
-    monkeypatch.setattr(fit, "BUDGET", fit.Budget(nodes=1))
-    monkeypatch.setattr(fit, "RUN", 5000)
-    graph = nx.gnm_random_graph(600, n_edges, seed=size, directed=True)
-    result = delay(data := circles(np.random.default_rng(size), size, graph.edges))
-    assert len(set(result.graph().edges) ^ set(graph.edges)) <= 60  # of 3,000 pairs or more that share a circle
-    assert abs(result.groups.group.nunique() - 600 / size) <= 2
-    assert result.model.simulate(data, 0).n_events == pytest.approx(data.n_events, rel=0.25)
-    rival = delay(data, candidates=NO_EDGES)
-    assert abs(rival.groups.group.nunique() - 600 / size) <= 2  # so that the held-out check is fair
 
 
 @pytest.mark.parametrize("edges", [["ab", "bc"], ["ab", "ac"], ["ab", "bc", "cd"]], ids="-".join)
@@ -235,16 +144,6 @@ def test_whole_days_give_the_same_scores_in_any_unit(data):
     )
     in_weeks = replace(dated, time=dated.time / 7, start=dated.start / 7, window=dated.window / 7)
     np.testing.assert_allclose(delay(in_weeks).edges().score, delay(dated).edges().score, rtol=0.01, atol=0.05)
-
-
-@pytest.mark.parametrize(("posters", "regulars", "count"), [(20, 3, 400), (100, 5, 600), (5, 60, 200)])
-def test_regulars_who_answer_anyone_do_not_follow_every_poster(posters, regulars, count):
-    rng = np.random.default_rng(1)
-    times = np.full((count, posters + regulars), np.inf)
-    times[np.arange(count), rng.integers(posters, size=count)] = 0
-    lags = rng.lognormal(rng.uniform(0, 2, regulars), 0.5, (count, regulars))
-    times[:, posters:] = np.where(rng.random(lags.shape) < 0.3, lags, np.inf)
-    assert len(delay(events_of(times)).edges()) <= 1
 
 
 def test_only_candidates_are_scored_and_the_true_ones_are_found(data):

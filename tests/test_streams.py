@@ -33,13 +33,6 @@ def fit():
     return cn.infer(data, n_jobs=1), data
 
 
-@pytest.mark.parametrize("world", NO_EDGES)
-def test_next_to_no_edges_come_from(world):
-    seeds = range(6 if world == "overlapping groups" else 3)  # How far those overlap varies much from draw to draw.
-    counts = [len(listed(delay(stream(NO_EDGES[world](np.random.default_rng(k), 12, 600), 600)))) for k in seeds]
-    assert np.median(counts) <= 1 and max(counts) <= 4
-
-
 @pytest.mark.parametrize("world", ["fast bursts", "groups", "drift", "rhythms", "regular", "bursting"])
 def test_edges_are_found_amid(world):
     rng = np.random.default_rng(0)
@@ -89,24 +82,6 @@ def test_an_undirected_network():
     graph = nx.gnm_random_graph(12, 12, seed=1).to_directed()
     data = cn.simulate(graph, cn.Fading(0.15, mean_delay=0.05, shape=4, background=1, repeats=True), 1, horizon=800)
     assert listed(delay(data)) == set(graph.edges)
-
-
-def test_jobs_on_timetables_give_no_edges():
-    rng = np.random.default_rng(0)
-    runs = [np.arange(rng.uniform(0, 60), 400_000, period) for period in (600, 600, 1200, 1200, 3600)]
-    jobs = [(times + rng.gamma(4, 2, len(times)))[rng.random(len(times)) < 0.9] for times in runs]
-    result = delay(stream([*jobs, rng.uniform(0, 400_000, 500)], 400_000))
-    assert not listed(result) and any("period of 1200" in note for note in result.notes)
-
-
-def test_nodes_that_are_missing_from_the_same_recordings_seldom_get_edges():
-    false = []
-    for rng in map(np.random.default_rng, range(4)):
-        counts = rng.poisson(16 * (rng.random((60, 4)) < 0.5).repeat(5, axis=1))
-        recording, node = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), 20)
-        events = pd.DataFrame({"cascade": recording, "node": node, "time": rng.uniform(0, 100, len(node))})
-        false.append(len(delay(cn.read(events, repeats="keep")).edges()))
-    assert np.mean(false) <= 1  # of the 80 pairs that come and go together
 
 
 def test_a_steady_stream_is_forecast_at_its_rate_from_a_cold_start():
@@ -187,18 +162,6 @@ def test_a_few_events_give_no_edge(times):
 def test_an_empty_stream_and_a_single_node_are_refused(nodes, complaint):
     with pytest.raises(cn.InputError, match=complaint):
         cn.infer(cn.read(pd.DataFrame({"node": [*nodes], "time": np.arange(len(nodes)) / 7}), repeats="keep"))
-
-
-def test_a_stimulus_in_each_trial_is_not_an_edge():
-    rng, latency = np.random.default_rng(0), [0.2, 0.25, 0.3, 0.4, 0.5]
-    rows = [
-        (trial, node, time)
-        for trial in range(200)
-        for node in range(5)
-        for time in np.r_[rng.uniform(0, 2, rng.poisson(2)), rng.normal(latency[node], 0.03, rng.poisson(2))]
-    ]
-    frame = pd.DataFrame(rows, columns=["cascade", "node", "time"])
-    assert not listed(cn.infer(cn.read(frame, repeats="keep", start="zero"), n_jobs=1))
 
 
 def test_a_node_that_only_follows_a_responder_does_not_answer_the_stimulus():

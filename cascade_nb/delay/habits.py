@@ -2,11 +2,11 @@
 
 # %% auto #0
 __all__ = ['FOREVER', 'HABIT_SHAPES', 'TRIAL_BINS', 'FEWEST_TRIALS', 'SMALLEST_CROWD', 'LARGEST_CLIQUE', 'GROUP_SHAPES', 'Group',
-           'CACHED_EVENTS', 'TRACE', 'ACTIVITY_SHAPE', 'MOST_HASTE', 'RARELY', 'FIRST_ECHO', 'SPREADS', 'FASTEST',
-           'TREND_PULL', 'SHAPE_PRICE', 'REMNANT', 'with_bin', 'trial_channel', 'usual_channels', 'hears',
+           'CACHED_EVENTS', 'TRACE', 'ACTIVITY_SHAPE', 'MOST_HASTE', 'RARELY', 'FIRST_ECHO', 'STEADY', 'SPREADS',
+           'FASTEST', 'TREND_PULL', 'SHAPE_PRICE', 'REMNANT', 'with_bin', 'trial_channel', 'usual_channels', 'hears',
            'with_groups', 'groups_in', 'with_weights', 'Design', 'add_rows', 'shared_totals', 'Population',
            'refit_gamma', 'Events', 'share_out', 'slacken', 'next_level', 'fit_weights', 'Haste', 'Habits',
-           'fit_factors', 'refit_population', 'scale_gain', 'drop_mimics']
+           'rhythm_gains', 'scale_gain', 'fit_factors', 'refit_population', 'drop_mimics']
 
 # %% ../../nbs/delay/habits.ipynb #59fdd00f
 from dataclasses import replace
@@ -444,6 +444,24 @@ class Habits:
         counts = np.add.reduceat(self.tallies[0].sum(axis=0), self.design.columns[:-1])
         return np.asarray(counts * np.sum(self.caused * self.hazard / hazard) / (counts.sum() or 1))
 
+# %% ../../nbs/delay/habits.ipynb #1ba00677
+STEADY = -5.0  # nats from a scale's factors, below which a node does without them
+
+
+def rhythm_gains(tallies: Floats, mean: Floats, shape: float) -> tuple[Floats, Floats]:
+    """For each target, the log Bayes factor of one scale's factors against one plain rate; and that rate."""
+    count, _, exposure = tallies
+    flat = (count.sum(axis=1, keepdims=True) + 1) / (exposure.sum(axis=1, keepdims=True) + 1)
+    varied = gammaln(shape + count) - gammaln(shape) - shape * np.log1p(mean * exposure / shape)
+    return np.sum(varied - count * np.log(flat * (shape / mean + exposure)) + flat * exposure, axis=1), flat
+
+
+def scale_gain(habits: Habits, scale: int) -> float:
+    """The log Bayes factor of a scale's factors, for the targets that use them."""
+    at, population = habits.levels_of(scale), habits.population
+    gains = rhythm_gains(habits.level_tallies[:, :, at], population.factor_mean[at], population.factor_shape[scale])[0]
+    return float(gains[gains > STEADY].sum())
+
 # %% ../../nbs/delay/habits.ipynb #00cd24fa
 def fit_factors(habits: Habits, hazard: Floats, spent: Floats) -> None:
     """One step for all factors, scale after scale."""
@@ -458,11 +476,13 @@ def fit_factors(habits: Habits, hazard: Floats, spent: Floats) -> None:
     seen, without = (by_kind(share), by_kind(share * (1 - share))), np.ones(len(share))
     for level, shape in zip(levels, shapes, strict=True):
         used, expected = np.unique(level), expected / habits.factors[:, level]
-        tallies = [add_rows(level, table.T, n_levels)[used].T for table in (*seen, expected)]
-        habits.level_tallies[:, :, used] = tallies
-        habits.factors[:, used] = (shape + tallies[0]) / (shape / means[used] + tallies[2])
+        tallies = np.array([add_rows(level, table.T, n_levels)[used].T for table in (*seen, expected)])
+        habits.level_tallies[:, :, used], (gains, flat) = tallies, rhythm_gains(tallies, means[used], shape)
+        varied = (shape + tallies[0]) / (shape / means[used] + tallies[2])
+        habits.factors[:, used] = np.where(gains[:, None] > STEADY, varied, flat)
         expected *= habits.factors[:, level]
-        without *= 1 - share / (shape + habits.level_tallies[0, habits.owner, level[habits.kind]])
+        alone = share / (shape + habits.level_tallies[0, habits.owner, level[habits.kind]])
+        without *= 1 - alone * (gains > STEADY)[habits.owner]
     habits.factor = habits.apply_factors() * without
 
 # %% ../../nbs/delay/habits.ipynb #d7aa382f
@@ -492,15 +512,6 @@ def refit_population(habits: Habits) -> None:
     hasty = habits.haste(mean, mean * level).clip(1e-6 * mean * level + 1e-250, FASTEST)
     habits.weights *= hasty / (mean * level)
     habits.population = Population(hasty, shape.clip(*SPREADS), factor_mean, factor_shape.clip(*SPREADS))
-
-# %% ../../nbs/delay/habits.ipynb #9acc7d1d
-def scale_gain(habits: Habits, scale: int) -> float:
-    """The log Bayes factor of a scale's factors against one rate for each node."""
-    count, _, exposure = habits.level_tallies[:, :, habits.levels_of(scale)]
-    mean, shape = habits.population.factor_mean[habits.levels_of(scale)], habits.population.factor_shape[scale]
-    flat = (count.sum(axis=1, keepdims=True) + 1) / (exposure.sum(axis=1, keepdims=True) + 1)
-    varied = gammaln(shape + count) - gammaln(shape) - shape * np.log1p(mean * exposure / shape)
-    return float(np.sum(varied - count * np.log(flat * (shape / mean + exposure)) + flat * exposure))
 
 # %% ../../nbs/delay/habits.ipynb #078a9f58
 SHAPE_PRICE = 2.0  # nats, besides half a nat for each target's weight

@@ -7,7 +7,7 @@ __all__ = ['Told', 'SLOWER', 'SOURCE_PRICE', 'ON_TRIAL', 'FOR_GOOD', 'MOST_TIMES
            'one_step', 'Placed', 'naming_price', 'link_price', 'total_score', 'seeding', 'recruits', 'pruned',
            'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'islands', 'cores', 'communities',
            'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'grown', 'snapshot',
-           'sources_near', 'relax', 'inner_pairs', 'clique_discount', 'try_source', 'revise', 'try_split',
+           'sources_near', 'relax', 'inner_pairs', 'clique_discount', 'try_source', 'recruit', 'revise', 'try_split',
            'drop_downstream', 'trial_cost', 'add_sources', 'search']
 
 # %% ../../nbs/delay/search.ipynb #04fead73
@@ -225,10 +225,14 @@ def inner_firmness(fit: Fit, members: Offsets) -> float:
 
 # %% ../../nbs/delay/search.ipynb #cadc6890
 def islands(fit: Fit) -> list[Offsets]:
-    """The small sets of targets that have firm links to each other and to nobody else."""
-    island = csgraph.connected_components(all_links(fit) > 1)[1]
+    """The small sets of targets that have firm links to each other and to nobody else, or to few others."""
+    firm = (links := all_links(fit)) * (links > 1)
+    island = csgraph.connected_components(firm > 0)[1]
     sizes = np.bincount(island)
-    return [np.flatnonzero(island == k) for k in np.flatnonzero((sizes > FEWEST_FOLLOWERS) & (sizes <= LARGEST_CLIQUE))]
+    found = [
+        np.flatnonzero(island == k) for k in np.flatnonzero((sizes > FEWEST_FOLLOWERS) & (sizes <= LARGEST_CLIQUE))
+    ]
+    return found + [group for group in (communities(firm) if fit.sources else ()) if len(group) <= LARGEST_CLIQUE]
 
 # %% ../../nbs/delay/search.ipynb #f0b574d7
 MOST_CORES = 300
@@ -473,14 +477,25 @@ def try_source(fit: Fit, plain: Plain, members: Offsets) -> tuple[bool, Offsets]
     return better, targets
 
 # %% ../../nbs/delay/search.ipynb #64043484
-def revise(fit: Fit, place: int) -> None:
-    """Let followers join and leave one of the fit's sources, and drop it if the evidence is no lower without it."""
-    placed = fit.sources[place]
-    larger, gain = recruits(fit, placed.source, placed.hearing.pulses(), fit.hazard, FOR_GOOD, fit.everyone)
+def recruit(fit: Fit, placed: Placed) -> None:
+    """Let followers join a source. A hidden one may also take them from the edges out of its present followers."""
+    rivals = np.flatnonzero(np.isin(fit.pairs.source, placed.source.follower) & (not placed.told))
+    met = ranges(fit.pairs.offsets[rivals], fit.pairs.offsets[rivals + 1])[1]
+    rest = fit.hazard - np.bincount(fit.pairs.effect[met], fit.messages[met], len(fit.hazard))
+    rest = np.maximum(rest, fit.habits.hazard)
+    larger, gain = recruits(fit, placed.source, placed.hearing.pulses(), rest, FOR_GOOD, fit.everyone)
     if gain:
+        before, undo = total_score(fit), snapshot(fit, followers_rows(fit, larger)[0])
         placed.move(fit, larger)
         relax(fit, placed.targets, 3, [placed])
-    if placed.told:
+        if total_score(fit) < before and not placed.told:
+            undo()
+
+
+def revise(fit: Fit, place: int) -> None:
+    """Let followers join and leave one of the fit's sources, and drop it if the evidence is no lower without it."""
+    recruit(fit, fit.sources[place])
+    if (placed := fit.sources[place]).told:
         return
     targets, smaller = placed.targets, pruned(fit, placed)
     too_few = len(smaller.follower) < FEWEST_FOLLOWERS

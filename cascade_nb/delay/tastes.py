@@ -107,8 +107,8 @@ def with_tastes(fit: Fit, links: Any) -> Fit:
         rival = afresh(fit, fit.problem, known + new)
         tried = [group for group in groups_in(rival.habits.design.channels) if group in new]
         kept = [group for group in tried if useful(fit, rival, group)]
-        price = sum(len(group) * naming_price(fit, len(group)) for group in kept)
-        if not kept or total_score(rival) - price < total_score(fit):
+        named = {node: naming_price(fit, len(group)) for group in sorted(kept, key=len)[::-1] for node in group}
+        if not kept or total_score(rival) - sum(named.values()) < total_score(fit):
             break
         fit = rival if kept == tried else afresh(fit, fit.problem, known + kept)
         links = all_links(fit)
