@@ -1,6 +1,7 @@
 """The delay method on awkward input, on networks of many shapes, with knowledge given, and on public data."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -36,13 +37,15 @@ def data():
     events=st.lists(st.tuples(st.integers(0, 3), st.integers(0, 4), st.sampled_from([0, 1, 2, 3, 900])), min_size=1),
     unit=st.sampled_from([None, 1e-9, 1.0, 1e9]),
     stagger=st.sampled_from([0, 7]),
+    most_nodes=st.sampled_from([1, 5]),  # beyond which data counts as large
 )
-def test_any_small_input_gives_a_usable_result_and_model(events, unit, stagger):
+def test_any_small_input_gives_a_usable_result_and_model(events, unit, stagger, most_nodes):
     cascade, node, time = np.array(events).T
     length, discrete = unit or 1.0, unit is None
     span = {"start": np.arange(4) * stagger * length, "window": time.max() * length, "discrete": discrete}
     data = Cascades.from_codes(range(5), range(4), cascade, node, time * length, **span)
-    result = delay(data, quick=True)
+    with patch.object(fit, "QUICK_BUDGET", fit.QUICK_BUDGET._replace(nodes=most_nodes)):
+        result = delay(data, quick=True)
     assert np.isfinite(result.score).all() and (result.source != result.target).all()
     assert all((column >= 0).all() and np.isfinite(column).all() for column in result.columns.values())
     event, _, share = result.model.causes(data)

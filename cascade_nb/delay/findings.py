@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['CAUSES', 'FAINTEST', 'SKEW_BINS', 'TURNED', 'SURE', 'BY_STRENGTH', 'Findings', 'explained_events', 'findings',
            'joined', 'either_way', 'Outcome', 'against', 'hazard_model', 'in_user_time', 'in_words', 'edge_columns',
-           'link_table', 'crowd_table', 'group_table', 'fit_tables', 'fit_notes', 'best_for_each_target',
+           'spoke_table', 'crowd_table', 'group_table', 'fit_tables', 'fit_notes', 'best_for_each_target',
            'turned_round', 'with_doubt', 'as_result']
 
 # %% ../../nbs/delay/findings.ipynb #f81e69b1
@@ -220,8 +220,8 @@ def edge_columns(outcome: Outcome, timing: Timing, inhibits: NDArray[np.bool_]) 
     return {"strength": strength, "delay": in_user_time(timing, delay)}
 
 # %% ../../nbs/delay/findings.ipynb #8f6265ed
-def link_table(data: Cascades, timing: Timing, sources: list[Source], name: str, labels: Any) -> pd.DataFrame:
-    """A row for each link of these sources: its node, the source's label, its strength and its mean delay."""
+def spoke_table(data: Cascades, timing: Timing, sources: list[Source], name: str, labels: Any) -> pd.DataFrame:
+    """A row for each spoke of these sources: its node, the source's label, its strength and its mean delay."""
     parts = [(np.zeros(0, np.int32), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))]
     for number, source in enumerate(sources):
         rates = source.rates * source.cell
@@ -234,7 +234,7 @@ def link_table(data: Cascades, timing: Timing, sources: list[Source], name: str,
 
 # %% ../../nbs/delay/findings.ipynb #00aebf45
 def crowd_table(data: Cascades, timing: Timing, crowds: list[Channel], members: Any, label: Any) -> pd.DataFrame:
-    """Like `link_table`, for the crowds of groups: each member's response to the group's events."""
+    """Like `spoke_table`, for the crowds of groups: each member's response to the group's events."""
     knots = crowds[0].knots
     mass = sum(crowd.weights[members] @ (crowd.shapes.T * np.diff(knots)) for crowd in crowds) + np.array(1e-300)
     delay = mass @ (knots[:-1] + knots[1:]) / 2 / mass.sum(axis=1)
@@ -256,7 +256,7 @@ def group_table(data: Cascades, model: HazardModel) -> pd.DataFrame:
         label = len(hidden) + 1 + pd.factorize(circle[members])[0]
         tables.append(crowd_table(data, model.timing, crowds, members, label))
     return pd.concat(
-        [link_table(data, model.timing, hidden, "group", np.arange(1, len(hidden) + 1)), *tables], ignore_index=True
+        [spoke_table(data, model.timing, hidden, "group", np.arange(1, len(hidden) + 1)), *tables], ignore_index=True
     )
 
 # %% ../../nbs/delay/findings.ipynb #22d97ef1
@@ -272,7 +272,7 @@ def fit_tables(data: Cascades, outcome: Outcome, model: HazardModel) -> dict[str
     }
     if model.stimuli:
         names = pd.Index([stimulus.name for _, stimulus in model.stimuli], tupleize_cols=False)
-        tables["stimuli"] = link_table(data, timing, [source for source, _ in model.stimuli], "stimulus", names)
+        tables["stimuli"] = spoke_table(data, timing, [source for source, _ in model.stimuli], "stimulus", names)
     if outcome.lags is not None:
         tables["lags"] = pd.DataFrame({"node": data.nodes, "lag": in_user_time(timing, outcome.lags)})
     return tables | ({"effects": effects} if len(effects := outcome.prior.effects()) else {})

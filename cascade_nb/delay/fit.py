@@ -230,7 +230,17 @@ def finish(request: Request, data: Cascades, opening: Opening) -> Outcome:
         habits = forecasting_habits(request, data, fit, found)
     found = found._replace(weights=habits.final_weights(), factors=habits.factors.astype(np.float32))
     taken = blur / 2 - shift if np.any(shift != blur / 2) else None
-    return Outcome(found, fit.prior, fit.influence, habits.design, fit.silence(), settled, link, taken, blur)
+    return Outcome(
+        findings=found,
+        prior=fit.prior,
+        influence=fit.influence,
+        design=habits.design,
+        silence=fit.silence(),
+        settled=settled,
+        link=link,
+        lags=taken,
+        ticks=blur,
+    )
 
 # %% ../../nbs/delay/fit.ipynb #fcb8225d
 def forecasting_habits(request: Request, data: Cascades, fit: Fit, found: Findings) -> Habits:
@@ -286,7 +296,7 @@ def fit_targets(shared: Parts, targets: Offsets) -> Findings:
     """The edges into some targets and their backgrounds, with everything shared held still."""
     problem, learned = shared
     alone = Workers(1, progress=False)
-    fit = Fit(problem, targets, learned.design, alone, learned.influence, learned.plain)
+    fit = Fit(problem, targets, learned.design, alone, influence=learned.influence, population=learned.plain)
     fit.prior = copy(learned.prior)
     fit.prior.relist(fit.pairs.source, fit.target)
     if learned.search:
@@ -349,7 +359,13 @@ def best_sample_fit(request: Request, problem: Problem, design: Design, told: li
         plain = first_rounds(fit, told)
         settled, crowds = settle(fit, request.budget.rounds), len(design.channels[-1].circle) > 0
         price = (np.log(len(used) / size) + crowds * np.log1p(counts[sample]) / 2) @ (size > 1)
-        return SampleFit(total_score(fit) + fit.prior.unlisted_score - price, fit, plain, settled, used)
+        return SampleFit(
+            score=total_score(fit) + fit.prior.unlisted_score - price,
+            fit=fit,
+            plain=plain,
+            settled=settled,
+            circle=used,
+        )
 
     best = trial(design, alone)
     rivals = [design] * (problem.candidates is None) + [with_circles(design, circle)]
@@ -387,7 +403,15 @@ def fit_in_parts(request: Request, data: Cascades) -> Outcome:
     counts, everyone, told = np.diff(problem.trains.first), np.arange(size), request.told(longest)
     design = Design.of(data, usual_channels(data, hindsight=False), scales)
     _, fit, plain, settled, circle = best_sample_fit(request, problem, design, told)
-    learned = Learned(fit.habits.design, plain.population, fit.habits.population, fit.influence, fit.prior, told, 0)
+    learned = Learned(
+        design=fit.habits.design,
+        plain=plain.population,
+        population=fit.habits.population,
+        influence=fit.influence,
+        prior=fit.prior,
+        told=told,
+        search=0,
+    )
     learned = pooled(learned, fit.habits, int(counts.max()))
     runs = runs_of(everyone, circle, counts)
     found = joined(workers.map(fit_targets, Parts([problem, learned]), runs, "Weighing edges"))
@@ -403,7 +427,9 @@ def fit_in_parts(request: Request, data: Cascades) -> Outcome:
         for _ in range(PRIOR_ROUNDS):
             prior.learn(found.found["evidence"], silence)
         found = found._replace(log_odds=prior.log_odds + found.found["evidence"])
-    return Outcome(found, prior, fit.influence, learned.design, silence, settled)
+    return Outcome(
+        findings=found, prior=prior, influence=fit.influence, design=learned.design, silence=silence, settled=settled
+    )
 
 # %% ../../nbs/delay/fit.ipynb #34f7c7fb
 def results(request: Request, keep: int | None = None, rival: bool = False) -> Iterator[Result]:
@@ -442,10 +468,28 @@ def compile_stage(stage: str) -> None:
     data = Cascades.from_step_matrix(np.random.default_rng(0).geometric(0.5, (100, 8)).cumsum(axis=1))
     timed, knots, nodes = Timing.of(data).apply(data), np.arange(9.0), np.arange(8)
     ones, channels = np.ones(8), usual_channels(timed, hindsight=False)
-    source = Source(nodes.astype(np.int32), ones, ones, ones, 1.0, ones, ones)
-    edges = Edges(source.follower, source.follower, ones, ones, ones, 0 * source.follower, knots, ones[None])
+    source = Source(
+        follower=nodes.astype(np.int32), strength=ones, delay=ones, shape=ones, cell=1.0, odds=ones, rivalry=ones
+    )
+    edges = Edges(
+        source=source.follower,
+        target=source.follower,
+        probability=ones,
+        strength=ones,
+        doubt=ones,
+        kernel=0 * source.follower,
+        knots=knots,
+        mass=ones[None],
+    )
     weights = np.ones((8, sum(channel.shapes.shape[1] for channel in channels)), np.float32)
-    model = HazardModel(8, True, False, Timing(1.0), edges, with_weights(channels, weights))
+    model = HazardModel(
+        n_nodes=8,
+        discrete=True,
+        repeats=False,
+        timing=Timing(1.0),
+        edges=edges,
+        channels=with_weights(channels, weights),
+    )
     jobs: dict[str, Callable[[], Any]] = {
         "prior": lambda: EdgePrior(nodes[:-1], nodes[1:], 8, closed=False).learn(np.ones(7)),
         "sources": lambda: Hearing(source, timed, np.arange(timed.n_events)).infer(source, np.ones(timed.n_events)),

@@ -94,7 +94,13 @@ def troughs(fit: Fit) -> Troughs:
     gain = (xlogy(seen, 1 - depth) + expected * depth) / unit - np.log1p(expected / unit) / 2
     best = gain.argmax(axis=1)
     evidence = logsumexp(gain, axis=1) - np.log(len(low)) if len(chosen) else np.zeros(0)
-    found = Troughs(chosen, evidence, depth[np.arange(len(best)), best], knots[low[best]], knots[high[best]])
+    found = Troughs(
+        pair=chosen,
+        evidence=evidence,
+        depth=depth[np.arange(len(best)), best],
+        start=knots[low[best]],
+        stop=knots[high[best]],
+    )
     evidence[evidence < 2 * np.log(fit.data.n_nodes) - HOPELESS] = -np.inf
     for n in np.flatnonzero(evidence > 0):
         evidence[n] = min(evidence[n], shortfall(fit, chosen[n], found.start[n], found.stop[n]) / 2 - np.log(len(low)))

@@ -33,7 +33,7 @@ from cascade_nb.delay.background import (
 from .habits import add_rows
 from .intervals import Timing, entry_of
 from .pairs import Trains, bin_of, ranges, skip_to, trains_of
-from .simulator import Links, run_forward, source_sparks
+from .simulator import Outgoing, run_forward, source_sparks
 from .sources import LAGS, Hearing, Source, cells_of, drawn_pulses, odds_up_to
 from .stimuli import Stimulus, Telling
 
@@ -48,17 +48,19 @@ def mass_up_to(knots: Floats, summed: Floats, delay: float) -> float:
 
 
 @kernel(error_model="numpy")
-def follow_edges(trains: Trains, source: Codes, links: Links, priority: Floats) -> tuple[Codes, Codes, Floats, Floats]:
+def follow_edges(
+    trains: Trains, source: Codes, outgoing: Outgoing, priority: Floats
+) -> tuple[Codes, Codes, Floats, Floats]:
     """Rows of event, edge and hazard; and for each cascade the hazard from edges that was endured.
 
     An event that ties with a source's is its effect only if it has the lower `priority`.
     """
-    (first, event, cascade, time, entry, window, _, _, _, step, once), knots = trains, links.knots
+    (first, event, cascade, time, entry, window, _, _, _, step, once), knots = trains, outgoing.knots
     events, edges, values, n = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), 0
     endured, hazard = np.zeros(len(window)), np.zeros(len(time))
     for edge in range(len(source)):
-        summed, strength, begin = links.summed[links.kernel[edge]], links.strength[edge], n
-        effect, stop = first[links.target[edge]], first[links.target[edge] + 1]
+        summed, strength, begin = outgoing.summed[outgoing.kernel[edge]], outgoing.strength[edge], n
+        effect, stop = first[outgoing.target[edge]], first[outgoing.target[edge] + 1]
         for cause in range(first[source[edge]], first[source[edge] + 1] if strength else 0):
             c, then = cascade[cause], time[cause]
             effect = later = skip_to(cascade, time, effect, stop, c, -np.inf if once else then)
@@ -101,11 +103,18 @@ class Edges:
         names = "source", "target", "probability", "strength", "doubt", "kernel"
         return replace(self, **{name: getattr(self, name)[chosen] for name in names} | changes)
 
-    def links(self, n_nodes: int) -> Links:
+    def outgoing(self, n_nodes: int) -> Outgoing:
         """The edges at their expected strength, in the form that the kernels take."""
         summed = np.pad(np.cumsum(self.mass, axis=1), [(0, 0), (1, 0)])
         first = np.searchsorted(self.source, np.arange(n_nodes + 1))
-        return Links(first, self.target, self.probability * self.strength, self.kernel, self.knots, summed)
+        return Outgoing(
+            first=first,
+            target=self.target,
+            strength=self.probability * self.strength,
+            kernel=self.kernel,
+            knots=self.knots,
+            summed=summed,
+        )
 
 # %% ../../nbs/delay/model.ipynb #247e1f88
 @dataclass(frozen=True, eq=False)
@@ -235,11 +244,11 @@ class Terms:
         """The user's data in the model's time, and the hazard that the model finds in it."""
         data = self.timed(given)
         hazard = self.background(data)
-        trains, links = trains_of(data, self.edges.knots[:2]), self.edges.links(self.n_nodes)
-        event, edge, value, endured = follow_edges(trains, self.edges.source, links, np.zeros(data.n_events))
+        trains, outgoing = trains_of(data, self.edges.knots[:2]), self.edges.outgoing(self.n_nodes)
+        event, edge, value, endured = follow_edges(trains, self.edges.source, outgoing, np.zeros(data.n_events))
         if self.edges.knots[0] < 0:  # Among events that tie, those that are best explained come first.
             priority = hazard + np.bincount(event, value, data.n_events)
-            event, edge, value, endured = follow_edges(trains, self.edges.source, links, priority)
+            event, edge, value, endured = follow_edges(trains, self.edges.source, outgoing, priority)
         hazard += np.bincount(event, value, data.n_events)
         for source, told in self.told(given):
             events = np.flatnonzero(np.isin(data.node, source.follower))
@@ -257,7 +266,7 @@ class Terms:
                 heard.append((events, rest, hearing.messages.copy()))
                 hearing.infer(source, rest)
                 hazard[events] = rest + hearing.message
-        return data, Explanation(hazard, event, edge, value, endured, heard)
+        return data, Explanation(hazard=hazard, event=event, edge=edge, value=value, endured=endured, heard=heard)
 
     def hearings(self, data: Cascades, found: Explanation) -> Iterator[tuple[Source, Hearing]]:
         """The last pass again, in all cascades. It goes one source at a time, since each takes much memory."""
@@ -325,12 +334,12 @@ def recent_pulses(source: Source, hearing: Hearing, now: int) -> Floats:
 def present_hazard(terms: Terms, given: Cascades, data: Cascades, found: Explanation, now: float) -> Floats:
     """Each node's hazard at this moment, just after the end of a single cascade."""
     nodes, moment, edges = np.arange(terms.n_nodes, dtype=np.int32), np.array([now]), terms.edges
-    links = edges.links(terms.n_nodes)
+    outgoing = edges.outgoing(terms.n_nodes)
     recent = np.flatnonzero(data.time >= now - edges.knots[-1])
-    cause, edge = ranges(links.first[data.node[recent]], links.first[data.node[recent] + 1])
+    cause, edge = ranges(outgoing.first[data.node[recent]], outgoing.first[data.node[recent] + 1])
     density = np.pad(edges.mass / np.diff(edges.knots), [(0, 0), (1, 1)])
     along = density[edges.kernel[edge], np.searchsorted(edges.knots, now - data.time[recent][cause])]
-    hazard = np.bincount(edges.target[edge], links.strength[edge] * along, terms.n_nodes).astype(float)
+    hazard = np.bincount(edges.target[edge], outgoing.strength[edge] * along, terms.n_nodes).astype(float)
     levels = Cells.of(replace(data, entry=moment - data.discrete, window=moment), terms.scales).levels
     by_node = np.argsort(data.node, kind="stable")
     for channel in terms.channels:

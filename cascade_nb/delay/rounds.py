@@ -228,7 +228,9 @@ class Fit:
         self.influence, self.everyone = influence or first_influence(trains.knots), np.arange(len(targets))
         self.first = np.r_[0, np.cumsum(trains.first[targets + 1] - trains.first[targets])]
         self.events = trains.events_of(targets)
-        self.habits = Habits(data, design, targets, self.events, self.first, population, share=0.5)
+        self.habits = Habits(
+            data, design, targets, events=self.events, first=self.first, population=population, share=0.5
+        )
         self.saturates = bool(trains.once and trains.step)  # whether an event is "one arrival or more within a step"
         self.hazard, self.spent = self.habits.hazard.copy(), 0.5 * self.habits.caused * self.saturates
         self.whole, self.hastes = len(targets) == data.n_nodes, (Haste(), Haste())
@@ -323,7 +325,15 @@ class Fit:
         """Go on with a background of another design."""
         share = np.sum(self.habits.caused * self.habits.hazard / self.hazard) / max(self.habits.caused.sum(), 1)
         rest = np.maximum(self.hazard - self.habits.hazard, 0)
-        self.habits = Habits(self.data, design, self.targets, self.events, self.first, None, max(share, 1e-3))
+        self.habits = Habits(
+            self.data,
+            design,
+            self.targets,
+            events=self.events,
+            first=self.first,
+            population=None,
+            share=max(share, 1e-3),
+        )
         self.hazard = rest + self.habits.hazard
 
     def silence(self) -> Floats:

@@ -4,7 +4,7 @@
 __all__ = ['Told', 'SLOWER', 'SOURCE_PRICE', 'ON_TRIAL', 'FOR_GOOD', 'MOST_TIMES', 'FEWEST_FOLLOWERS', 'LINKED', 'HINT',
            'FEWEST_LINKS', 'MOST_CORES', 'DENSE', 'CROWDED', 'WIDESPREAD', 'GROWTHS', 'TRAINING', 'SLIGHT',
            'LINKED_SHARE', 'SPLIT_STEPS', 'LEAN', 'APART', 'OVERHEAD', 'SEARCHES', 'PATIENCE', 'followers_rows',
-           'one_step', 'Placed', 'naming_price', 'link_price', 'total_score', 'seeding', 'recruits', 'pruned',
+           'one_step', 'Placed', 'naming_price', 'spoke_price', 'total_score', 'seeding', 'recruits', 'pruned',
            'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'islands', 'cores', 'communities',
            'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'grown', 'snapshot',
            'sources_near', 'relax', 'inner_pairs', 'clique_discount', 'try_source', 'recruit', 'revise', 'try_split',
@@ -97,14 +97,14 @@ class Placed:
             self.move(fit, self.source)
 
     def counts(self) -> Floats:
-        """How many events each link has caused."""
+        """How many events each spoke has caused."""
         credit = self.hearing.credit[np.searchsorted(self.hearing.nodes, self.source.follower)]
         return np.asarray((credit * self.source.rates).sum(axis=1))
 
     def score(self, fit: Fit) -> float:
         """Its part in the log evidence, less its price."""
         price = SOURCE_PRICE + len(self.source.odds) / 2
-        return float(self.hearing.total - link_price(fit, len(self.targets), self.counts()).sum() - price)
+        return float(self.hearing.total - spoke_price(fit, len(self.targets), self.counts()).sum() - price)
 
 # %% ../../nbs/delay/search.ipynb #993c9e76
 SOURCE_PRICE = 3.0  # nats, besides half a nat for each of its odds of a pulse
@@ -115,8 +115,8 @@ def naming_price(fit: Fit, n_followers: int) -> float:
     return float(np.log(fit.data.n_nodes / max(n_followers, 1)))
 
 
-def link_price(fit: Fit, n_followers: int, count: Floats) -> Floats:
-    """The nats that it takes to name a follower, and to state its link as exactly as this many events do."""
+def spoke_price(fit: Fit, n_followers: int, count: Floats) -> Floats:
+    """The nats that it takes to name a follower, and to state its spoke as exactly as this many events do."""
     return np.asarray(naming_price(fit, n_followers) + np.log1p(count) / 2)
 
 
@@ -130,13 +130,13 @@ def seeding(fit: Fit) -> Floats:
     return np.asarray(np.bincount(fit.habits.owner, ~fit.habits.caused, len(fit.targets)) + 1.0)
 
 # %% ../../nbs/delay/search.ipynb #5c041860
-ON_TRIAL, FOR_GOOD = 3.0, 7.0  # nats that a new link must promise, before and after its source has been accepted
+ON_TRIAL, FOR_GOOD = 3.0, 7.0  # nats that a new spoke must promise, before and after its source has been accepted
 
 
 def recruits(
     fit: Fit, source: Source, pulses: tuple[Codes, Offsets, Floats], rest: Floats, least: float, offered: Offsets
 ) -> tuple[Source, float]:
-    """The source with links to those `offered` whose events it foretells beyond `rest`, and their summed gain."""
+    """The source with spokes to those `offered` whose events it foretells beyond `rest`, and their summed gain."""
     likely, rows, hidden = pulses[2] > 1e-3, fit.rows(offered), bool(len(source.odds))
     rows, targets = rows[np.argsort(fit.events[rows])], np.searchsorted(fit.targets, source.follower)
     given = fit.data, fit.events[rows], np.searchsorted(offered, fit.habits.owner[rows]), len(offered)
@@ -158,18 +158,18 @@ def recruits(
     new = new[gain[new] > max(least, gain.max() / 4 * hidden)]
     seeds = seeding(fit)
     rivalry = seeds[offered[new]] * (source.rivalry.mean() / seeds[targets].mean() if len(targets) else 1.0)
-    links = {"follower": fit.targets[offered[new]].astype(np.int32), "strength": strength[new], "rivalry": rivalry}
-    return source.with_links(**links, delay=delay[best[1][new]], shape=shape[best[1][new]]), float(gain[new].sum())
+    spokes = {"follower": fit.targets[offered[new]].astype(np.int32), "strength": strength[new], "rivalry": rivalry}
+    return source.with_spokes(**spokes, delay=delay[best[1][new]], shape=shape[best[1][new]]), float(gain[new].sum())
 
 # %% ../../nbs/delay/search.ipynb #778acdf9
 def pruned(fit: Fit, placed: Placed) -> Source:
-    """The source without the links that do not earn half their price."""
+    """The source without the spokes that do not earn half their price."""
     total, owner = fit.hazard[placed.rows], np.searchsorted(placed.targets, fit.habits.owner[placed.rows])
     rest = np.maximum(total - placed.message, 1e-6 * total)
     share = 1 - (np.expm1(-rest) / np.expm1(-total) if fit.saturates else rest / total)
     gain = np.bincount(owner, -np.log1p(-share) - share, len(placed.targets))
     gain = gain[np.searchsorted(placed.hearing.nodes, placed.source.follower)]
-    return placed.source.only(gain > link_price(fit, len(placed.targets), placed.counts()) / 2)
+    return placed.source.only(gain > spoke_price(fit, len(placed.targets), placed.counts()) / 2)
 
 # %% ../../nbs/delay/search.ipynb #6dbb9e34
 MOST_TIMES = 3  # A stimulus may act on this many scales of time.
@@ -182,7 +182,18 @@ def add_stimulus(fit: Fit, told: Told) -> None:
     cells = {
         grid_for(finest * 4**power, fit.trains.step) for power in range(1 + int(np.log2(2 * knots[-1] / finest) / 2))
     }
-    blanks = [Source(nobody.astype(np.int32), nobody, nobody, nobody, cell, nobody, nobody) for cell in sorted(cells)]
+    blanks = [
+        Source(
+            follower=nobody.astype(np.int32),
+            strength=nobody,
+            delay=nobody,
+            shape=nobody,
+            cell=cell,
+            odds=nobody,
+            rivalry=nobody,
+        )
+        for cell in sorted(cells)
+    ]
     for _ in range(MOST_TIMES):
         pulses = [(cascade, cells_of(blank, time), np.ones(len(time))) for blank in blanks]
         tried = [
@@ -428,7 +439,7 @@ def sources_near(fit: Fit, targets: Offsets) -> list[Placed]:
 
 
 def relax(fit: Fit, targets: Offsets, rounds: int, learners: Sequence[Placed] = ()) -> None:
-    """Let all terms of these targets answer a change. Of the sources, only the `learners` refit their links."""
+    """Let all terms of these targets answer a change. Of the sources, only the `learners` refit their spokes."""
     near = [placed for placed in sources_near(fit, targets) if placed not in learners]
     for done in range(rounds):
         fit.weigh(targets, RESTING)

@@ -14,7 +14,7 @@ from ..core.cascades import Cascades, Codes, Floats, Offsets, find_labels
 from ..core.workers import kernel
 from .intervals import Timing, entry_of
 from .pairs import ranges
-from .sources import LAGS, Source, cells_of, refit_links, watched_lags
+from .sources import LAGS, Source, cells_of, refit_spokes, watched_lags
 
 # %% ../../nbs/delay/stimuli.ipynb #91f02a75
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,7 @@ class Telling:
     def refit(self, source: Source) -> Source:
         """One step of EM."""
         row = np.searchsorted(self.nodes, source.follower)
-        return refit_links(source, self.credit[row] * source.rates, self.exposure[row])
+        return refit_spokes(source, self.credit[row] * source.rates, self.exposure[row])
 
     def endured(self, source: Source) -> Floats:
         """For each cascade, the hazard from the pulses that the followers endured without an event."""

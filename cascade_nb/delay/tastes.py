@@ -50,7 +50,7 @@ ROUNDS_AFRESH = 12
 
 def afresh(fit: Fit, problem: Problem, groups: list[Group], hidden: list[Source] | None = None) -> Fit:
     """A new fit in which these groups have crowds. It has the same sources, unless other `hidden` ones are given."""
-    fresh = Fit(problem, fit.targets, design_with(fit, groups), fit.workers, fit.influence)
+    fresh = Fit(problem, fit.targets, design_with(fit, groups), fit.workers, influence=fit.influence)
     fresh.sources = [Placed(fresh, placed.source, placed.told) for placed in fit.sources if placed.told or not hidden]
     fresh.sources += [Placed(fresh, source) for source in hidden or ()]
     fresh.find_level()

@@ -185,7 +185,10 @@ def choose(data: Cascades, *, candidates: Codes | None, seed: int, workers: Work
     if (count := np.count_nonzero(data.sizes)) < 2:
         return Choice("delay", "a single cascade leaves nothing to compare the models on")
     for size in SAMPLES:
-        splits = [Fold(train, test, candidates, seed, workers) for train, test in folds(data, size, seed)]
+        splits = [
+            Fold(train=train, test=test, candidates=candidates, seed=seed, workers=workers)
+            for train, test in folds(data, size, seed)
+        ]
         rival, lead = last_contest(splits, seed)
         won, lost = lead.p < CLEAR, rival == "delay" and lead.p > 1 - CLEAR
         if size >= count or lost or (won and not splits[0].fading.edges().empty):

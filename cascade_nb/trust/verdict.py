@@ -407,4 +407,13 @@ def diagnose(
             counts = None if data.repeats else [data.n_cascades * halves // 2 for halves in (1, 2, 4, 8)]
             forecast = data_needed(result, data, cascades=counts, repeats=2, quick=True, seed=seed, n_jobs=n_jobs)
     warnings = (*data_warnings(data), *fit_warnings(result, data, has_edges, misfits))
-    return Diagnosis(status, reason, warnings, prediction, resemblance, survival, forecast, misfits)
+    return Diagnosis(
+        status=status,
+        reason=reason,
+        warnings=warnings,
+        held_out=prediction,
+        model_check=resemblance,
+        stability=survival,
+        data_needed=forecast,
+        misfits=misfits,
+    )
