@@ -1651,6 +1651,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'cascade_nb.files.storage': { 'cascade_nb.files.storage._period': ('files/storage.html#_period', 'cascade_nb/files/storage.py'),
                                           'cascade_nb.files.storage._to_2': ('files/storage.html#_to_2', 'cascade_nb/files/storage.py'),
                                           'cascade_nb.files.storage._to_3': ('files/storage.html#_to_3', 'cascade_nb/files/storage.py'),
+                                          'cascade_nb.files.storage._to_4': ('files/storage.html#_to_4', 'cascade_nb/files/storage.py'),
                                           'cascade_nb.files.storage._values_to_2': ( 'files/storage.html#_values_to_2',
                                                                                      'cascade_nb/files/storage.py'),
                                           'cascade_nb.files.storage.check_consistent': ( 'files/storage.html#check_consistent',

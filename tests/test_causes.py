@@ -76,13 +76,16 @@ def test_circles_in_large_data(large):
     assert [result.groups.group.nunique() for result in results] == pytest.approx([100, 30] * 2, abs=2)
 
 
-def test_edges_are_found_amid_circles_and_their_rival_has_the_circles_too(large):
+def test_edges_are_found_amid_circles_and_their_rival_has_the_circles_too(large, tmp_path):
     graph = nx.gnm_random_graph(600, 300, seed=30, directed=True)
     data = circles(np.random.default_rng(30), 30, graph.edges)
     rival, result = fit.results(fit.Request.of(data, False, seed=0, workers=fit.Workers(1)), rival=True)
     assert len(set(result.graph().edges) ^ set(graph.edges)) <= 60
     assert result.model.simulate(data, 0).n_events == pytest.approx(data.n_events, rel=0.25)
     assert [each.groups.group.nunique() for each in (rival, result)] == pytest.approx([20, 20], abs=2)
+    result.save(tmp_path / "circles.cnb")
+    stored = cn.load(tmp_path / "circles.cnb").model
+    np.testing.assert_array_equal(stored.log_likelihood(data), result.model.log_likelihood(data))
 
 
 @pytest.mark.parametrize("world", NO_EDGES)

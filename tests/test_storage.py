@@ -189,10 +189,11 @@ def test_files_of_version_2_still_open_and_mean_the_same(name, tmp_path):
 SAVED_3 = {"joint": -10.6845, "delay": -16.5496, "stream": -54.9589}  # the log likelihood of `probe`
 
 
+@pytest.mark.parametrize("version", [3, 4])
 @pytest.mark.parametrize("name", SAVED_3)
-def test_files_of_version_3_still_open_and_mean_the_same(name):
+def test_files_from_version_3_on_still_open_and_mean_the_same(name, version):
     """Each holds a fit in which 'a' drives 'b'. Never save them again: they stand for users' files."""
-    result = cn.load(Path(__file__).parent / f"saved/{name}_v3.cnb")
+    result = cn.load(Path(__file__).parent / f"saved/{name}_v{version}.cnb")
     assert ("a", "b") in result.graph().edges and result.groups.group.nunique() == (name == "delay")
     assert result.model.log_likelihood(probe(result)).sum() == pytest.approx(SAVED_3[name], abs=0.001)
     assert len(result.sources) and ("stimuli" in result.tables) == (name == "stream")
@@ -209,7 +210,7 @@ def stored_objects(value):
 @pytest.mark.parametrize("name", SAVED_3)
 def test_the_format_lists_the_fields_of_each_model(name):
     """A class that gains or loses a field needs a new version of the format."""
-    with zipfile.ZipFile(Path(__file__).parent / f"saved/{name}_v3.cnb") as archive:
+    with zipfile.ZipFile(Path(__file__).parent / f"saved/{name}_v4.cnb") as archive:
         objects = dict(stored_objects(json.loads(archive.read("result.json"))["fields"]["model"]))
     chapter = (Path(__file__).parents[1] / "nbs/files/storage.ipynb").read_text(encoding="utf-8")
     assert objects

@@ -171,7 +171,7 @@ def decode(stored: Any, array: Callable[[int], NDArray[Any]]) -> Any:
     return SCALARS[tag][2](content)
 
 # %% ../../nbs/files/storage.ipynb #6ae17d00
-FORMAT, VERSION = "cascade_nb result", 3
+FORMAT, VERSION = "cascade_nb result", 4
 
 
 def save(result: Result, path: FilePath) -> None:
@@ -219,7 +219,11 @@ def _to_3(fields: dict[str, Any]) -> dict[str, Any]:
     return fields if fields["model"] is None else fields | {"model": ["earlier model", fields["model"][1]]}
 
 
-MIGRATIONS = {1: _to_2, 2: _to_3}  # from each version to the next
+def _to_4(fields: dict[str, Any]) -> dict[str, Any]:
+    return fields  # A channel gained its `circle`, which is empty if it is left out.
+
+
+MIGRATIONS = {1: _to_2, 2: _to_3, 3: _to_4}  # from each version to the next
 
 # %% ../../nbs/files/storage.ipynb #72803864
 def check_consistent(result: Result) -> None:
