@@ -1,5 +1,8 @@
 # For POSIX systems. On Windows use WSL, or type the commands below with .venv\Scripts in place of .venv/bin.
-PYTHON ?= python3
+
+# The system's own build of the same Python comes first. It is optimised, as pyenv's is not, and a tenth faster here.
+SYSTEM_PYTHON = /usr/bin/python$(shell python3 -c 'import sysconfig; print(sysconfig.get_python_version())')
+PYTHON ?= $(shell $(SYSTEM_PYTHON) -c 'import ensurepip' 2>/dev/null && echo $(SYSTEM_PYTHON) || echo python3)
 BIN := .venv/bin
 INSTALL ?= $(BIN)/python -m pip install --disable-pip-version-check
 
