@@ -304,7 +304,7 @@ def numbered_lines(text: str) -> Iterator[Line]:
 def split_line(line: str, within: str, between: str, lead: str) -> tuple[str, list[str]] | None:
     """The name on a line, and its nodes and times in turn, or None if it is not in this dialect."""
     word, gap = rf"[^{within}{between}\t,;]++", rf'(?= *[{between}\t])[{between}\s]++|[,;"]?$'
-    label = rf"{word}(?: (?=[^\W\d]){word}(?= )){{0,9}}+" if within == " " != between and lead == UNNAMED else word
+    label = rf"{word}(?>(?: (?=[^\W\d]){word}(?= )){{0,9}})" if within == " " != between and lead == UNNAMED else word
     if not (start := re.match(lead, line)):
         return None
     parts = re.split(rf'(?<![^{between}\s,;"])({label}){within} *+([^\s,;"{within}]++)(?:{gap})', line[start.end() :])
@@ -336,7 +336,7 @@ NODE_LINE = re.compile(r"(-?[0-9]+) *[,;\t][ \t]*(.*)")
 
 def starts_with_nodes(text: str) -> bool:
     """Whether a text opens with a NetInf block of nodes and a blank line."""
-    block = re.match(r"\s*(?:# .*\n\s*)*+((?: *-?[0-9]+ *[,;\t].*\n|# .*\n)++)[ \t]*\n", text)
+    block = re.match(r"\s*(?>(?:# .*\n\s*)*)((?>(?: *-?[0-9]+ *[,;\t].*\n|# .*\n)+))[ \t]*\n", text)
     nodes = NODE_LINE.findall(block[1]) if block and not re.match(DEEPHAWKES, block[1]) else []
     lists = sum(bool(re.search(r"[,;\t]\s*[-+\d.e]*\s*$", name)) for _, name in nodes)
     return len(dict(nodes)) == len(nodes) >= max(2 * lists, 1)
