@@ -10,7 +10,7 @@ from scipy.special import expit
 from scipy.stats import norm
 
 from cascade_nb.core import prior as module
-from cascade_nb.core.prior import NEIGHBOURS, EdgePrior
+from cascade_nb.core.prior import TRIANGLES, EdgePrior
 from cascade_nb.files.features import read_features
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -70,7 +70,7 @@ def test_a_shortlist_and_a_sample_agree_with_all_pairs(monkeypatch, rows):
     chance = expit(prior.log_odds + short[3])
     assert chance.sum() + prior.unseen.sum() == pytest.approx(true.sum(), rel=0.1)
     assert np.abs(chance - expit(full.log_odds + evidence)[evidence > -1]).mean() < 0.04
-    assert prior.reciprocity > 0.9 and prior.slopes[NEIGHBOURS] == pytest.approx(full.slopes[NEIGHBOURS], rel=0.3)
+    assert prior.reciprocity > 0.9 and prior.slopes[TRIANGLES] == pytest.approx(full.slopes[TRIANGLES], rel=0.3)
 
 
 def test_a_new_list_keeps_what_was_learned():
@@ -153,4 +153,4 @@ def test_a_rare_feature_in_a_large_network_is_recovered():
 
 def test_a_long_list_keeps_the_reward_for_triangles():
     source, target, evidence, _ = noisy(social(500), np.random.default_rng(1), clarity=1.8)
-    assert learned(source, target, 500, evidence, rounds=6).slopes[NEIGHBOURS] > 0.5
+    assert learned(source, target, 500, evidence, rounds=6).slopes[TRIANGLES] > 0.5

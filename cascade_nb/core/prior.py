@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['DEGREE_SHAPES', 'CERTAIN', 'RECIPROCITIES', 'CLEAR_GAIN', 'FAINTEST_LINK', 'MOST_NEIGHBOURS', 'OUT', 'IN',
-           'NEIGHBOURS', 'FIRST_DEGREE', 'SAMPLE', 'LARGEST_SAMPLE', 'LAG', 'NEWTON_STEPS', 'GIVE', 'CYCLE_DOUBT',
+           'TRIANGLES', 'FIRST_DEGREE', 'SAMPLE', 'LARGEST_SAMPLE', 'LAG', 'NEWTON_STEPS', 'GIVE', 'CYCLE_DOUBT',
            'STORED', 'EFFECT_SAMPLE', 'Degrees', 'reverse_factors', 'reverse_message', 'fit_reciprocity', 'Neighbours',
            'Features', 'Scaling', 'EdgePrior', 'take_evidence', 'evidence_at', 'likely_edges', 'survey', 'draw_pairs',
            'features_of', 'terms_of', 'regression_on', 'regression_of_terms', 'from_reverse', 'most_reward',
@@ -189,7 +189,7 @@ class Scaling(NamedTuple):
         return [*np.nan_to_num((values - self.mean) / self.unit).T, *np.isnan(values[:, self.gaps]).T.astype(float)]
 
 # %% ../../nbs/core/prior.ipynb #b8587dc6
-OUT, IN, NEIGHBOURS = slice(1, 4), slice(4, 7), 7  # where the terms stand; the level is first and the features are last
+OUT, IN, TRIANGLES = slice(1, 4), slice(4, 7), 7  # where the terms stand; the level is first and the features are last
 FIRST_DEGREE = 2  # the mean degree to start from, unless the number of edges is given
 SAMPLE = 6_000  # pairs: enough for a dozen slopes on a short list
 LARGEST_SAMPLE = 30_000  # On a long one cycles are rare, and a smaller sample would lose the reward for triangles.
@@ -220,7 +220,7 @@ class EdgePrior:
         # What is learned
         self.level, self.slopes, self.reciprocity = (
             float(np.log(density / (1 - density))),
-            np.zeros(NEIGHBOURS + 1),
+            np.zeros(TRIANGLES + 1),
             0.0,
         )
         self.sides = [Degrees(np.zeros(n_nodes) if activity is None else activity) for _ in range(2)]
@@ -269,7 +269,7 @@ class EdgePrior:
         self.surprise = pick(self.surprise, place, 0.0).astype(np.float32)
         for at in chunks(len(new := np.flatnonzero(place < 0))):
             terms = terms_of(
-                self, source[new[at]], target[new[at]], self.surprise[new[at]], bool(self.slopes[NEIGHBOURS])
+                self, source[new[at]], target[new[at]], self.surprise[new[at]], bool(self.slopes[TRIANGLES])
             )
             self.alone[new[at]] = self.level + self.slopes @ terms
         self.pairs, self.stored = Candidates(source, target, self.pairs.n_nodes, closed=False, seed=self.seed), {}
@@ -291,7 +291,7 @@ class EdgePrior:
             "from nodes that influence many others": out,
             "into nodes that have many providers": into,
             f"where the reverse edge exists (about {self.reciprocity:.0%} are mutual)": self.reciprocity > 0.1,
-            "between nodes that share neighbours": self.slopes[NEIGHBOURS] > 0.5,
+            "between nodes that share neighbours": self.slopes[TRIANGLES] > 0.5,
         }
         kinds = "; ".join(kind for kind, is_found in found.items() if is_found)
         return f"The prior learned that edges are more likely {kinds}." if kinds else ""
@@ -332,7 +332,7 @@ def survey(prior: EdgePrior) -> Indices:
     place = np.flatnonzero(notable[:-1])
     edges = likely_edges(prior, place, prior.log_odds)
     one_way = likely_edges(prior, place, prior.alone) if prior.reciprocity else edges
-    prior.near = Neighbours(edges, one_way, reward=prior.slopes[NEIGHBOURS])
+    prior.near = Neighbours(edges, one_way, reward=prior.slopes[TRIANGLES])
     add_surprises(pairs.source, pairs.target, prior.surprise, sums := np.zeros((2, pairs.n_nodes, 2)))
     lost = prior.unlisted * telling, prior.factors[1] * pairs.beyond(prior.factors[0] * telling, sources=False)
     for side, (gain, loss), more in zip(prior.sides, sums.transpose(0, 2, 1), lost, strict=True):
@@ -404,10 +404,10 @@ def most_reward(prior: EdgePrior, sample: PairSample, data: EdgeRegression, boun
         return 0.0
     data = data._replace(columns=data.columns.copy())
     ways = 4 - 3 * prior.reciprocity  # two one-way links can point in four ways, of which one closes a cycle
-    data.columns[NEIGHBOURS] = np.log1p(ways * cycles / FEW_SHARED)
+    data.columns[TRIANGLES] = np.log1p(ways * cycles / FEW_SHARED)
     slopes, covariance = fit_slopes(data, prior.slopes, LEVEL_VARIANCE + prior.slopes**2, bounds, NEWTON_STEPS)
-    excess = slopes[NEIGHBOURS] ** 2 - CYCLE_DOUBT * covariance[NEIGHBOURS, NEIGHBOURS]
-    return float(excess / slopes[NEIGHBOURS]) if excess > 0 else 0.0
+    excess = slopes[TRIANGLES] ** 2 - CYCLE_DOUBT * covariance[TRIANGLES, TRIANGLES]
+    return float(excess / slopes[TRIANGLES]) if excess > 0 else 0.0
 
 
 def fit_terms(prior: EdgePrior, sample: PairSample, data: EdgeRegression) -> Floats:
@@ -415,8 +415,8 @@ def fit_terms(prior: EdgePrior, sample: PairSample, data: EdgeRegression) -> Flo
     bounds = no_bounds(len(prior.slopes))
     for side in (OUT, IN):
         bounds[:, side.start + 1 : side.stop] = [[0], [1]]
-    bounds[0, NEIGHBOURS] = 0
-    bounds[1, NEIGHBOURS] = most_reward(prior, sample, data, bounds)
+    bounds[0, TRIANGLES] = 0
+    bounds[1, TRIANGLES] = most_reward(prior, sample, data, bounds)
     data = data._replace(
         evidence=data.evidence + from_reverse(prior, sample.target, sample.back),
         give=GIVE + (1 - GIVE) * prior.silence[sample.source] * (sample.place < 0),  # silent pairs do not compete
@@ -452,14 +452,14 @@ def apply_terms(prior: EdgePrior, notable: Indices, sample: PairSample, fitted: 
     """Set the candidates' log odds by equation (1), and the factors of the other pairs."""
     pairs, slopes = prior.pairs, prior.slopes.astype(np.float32)
     out, into = prior.sides[0].update(slopes[OUT]), prior.sides[1].update(slopes[IN])
-    count = paths_of_two(prior.near.links, pairs.places) if slopes[NEIGHBOURS] else None
+    count = paths_of_two(prior.near.links, pairs.places) if slopes[TRIANGLES] else None
     sending = out + np.float32(prior.level + slopes[0])
     for at in chunks(len(prior.alone)):
         prior.alone[at] = sending.take(pairs.source[at]) + into.take(pairs.target[at])
         if count is not None:
-            prior.alone[at] += slopes[NEIGHBOURS] * np.log(1 + count[at] / FEW_SHARED)
-        if slopes[NEIGHBOURS + 1 :].any():
-            prior.alone[at] += slopes[NEIGHBOURS + 1 :] @ features_at(prior, at)
+            prior.alone[at] += slopes[TRIANGLES] * np.log(1 + count[at] / FEW_SHARED)
+        if slopes[TRIANGLES + 1 :].any():
+            prior.alone[at] += slopes[TRIANGLES + 1 :] @ features_at(prior, at)
     for place in (notable[at] for at in chunks(len(notable), 1 << 18)):
         terms = terms_of(prior, pairs.source[place], pairs.target[place], prior.surprise[place], count is not None)
         prior.alone[place] = prior.level + slopes @ terms
