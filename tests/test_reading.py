@@ -379,3 +379,12 @@ def test_public_files(shared, listing):
         else:
             assert "{cascades}/{nodes}/{events}".format(**found.summary()) in fair, path.name
             assert ">".join(map(str, found.nodes[found.node[:9]])).startswith(case.get("first", "")), path.name
+
+
+@pytest.mark.parametrize(("lengths", "repeats"), [([50, 50, 50], "keep"), ([50, 40, 30], None)])
+def test_trains_of_sample_numbers_need_not_be_in_order(lengths, repeats):
+    rng = np.random.default_rng(0)
+    data = cn.read(
+        {node: rng.integers(10**6, size=count) for node, count in zip("abc", lengths, strict=True)}, repeats=repeats
+    )
+    assert data.repeats and np.bincount(data.node).tolist() == lengths

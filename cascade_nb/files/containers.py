@@ -183,10 +183,11 @@ FEWEST_IN_TRAINS = 20  # times; fewer show too little of what a train is like
 
 def are_trains(arrays: list[Any], options: Options) -> bool:
     """Whether each of some arrays holds the times of one node."""
-    no_table = options.repeats or len({*map(len, arrays)}) > 1
+    orders = all(isinstance(array, list) and pd.Index(array).dtype.kind == "i" for array in arrays)  # of nodes
+    no_table = options.repeats or (len({*map(len, arrays)}) > 1 and not orders)
     return not options.layout and all(
         (times.is_monotonic_increasing and times.inferred_type != "string")
-        or (no_table and times.dtype.kind == "f" and times.is_unique)
+        or (no_table and times.dtype.kind in "fiumM" and 2 * times.nunique() > len(times))  # Labels recur more.
         for times in map(pd.Index, arrays)
     )
 
