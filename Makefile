@@ -18,7 +18,8 @@ demo: .venv/.run
 	$(BIN)/cascade-nb demo
 
 # The test processes already fill two cores, so each gets one thread, unless a test asks for more.
-PYTEST := NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+PYTEST = NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n $(PROCESSES) --dist worksteal
+PROCESSES := 2
 
 # The tests with this mark. Only their files are collected, since loading the others takes many seconds.
 marked = -m $(1) $(shell grep -l 'mark\.$(1)' tests/test_*.py)
@@ -33,6 +34,8 @@ test-book: .venv/.dev
 	$(BIN)/python -m tools.site
 	SITE=_site $(PYTEST) $(call marked,site)
 
+# This half has three fifths of the work, and with three of the five processes it ends when the other does.
+test-rest: PROCESSES := 3
 test-rest: .venv/.dev
 	$(PYTEST) -m "not book and not site"
 

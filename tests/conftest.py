@@ -38,7 +38,7 @@ QUIET_BROWSER = [
 
 def pytest_collection_modifyitems(items):
     """Begin with the files that hold the longest single tests, or one core would wait for them at the end."""
-    items.sort(key=lambda item: item.path.stem not in ("test_benchmark", "test_state_policies", "test_streams"))
+    items.sort(key=lambda item: item.path.stem not in ("test_benchmark", "test_state_policies", "test_causes"))
 
 
 def pytest_collection_finish():

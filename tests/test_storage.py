@@ -118,7 +118,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda old: {"result.json": json.dumps(json.loads(old["result.json"]) | {"version": 4})}, "Upgrade"),
+        (lambda old: {"result.json": json.dumps(json.loads(old["result.json"]) | {"version": 99})}, "Upgrade"),
         (lambda old: {"result.json": "[]"}, "damaged"),
         (lambda old: {"1.npy": npy(np.array([{}], dtype=object))}, "allow_pickle"),
         (lambda old: {"1.npy": npy(np.full(1, 99, np.int32))}, "leads to no node"),
