@@ -188,6 +188,7 @@ STREAMS = {
     "trains in a wrapper": json.dumps({"fs": 3e4, "units": {unit: list(train) for unit, train in TRAINS.items()}}),
     "a list of trains in a wrapper": json.dumps({"timestamps": [*map(list, TRAINS.values())], "end_time": 60}),
     "parallel arrays": arrays(t=SPIKES.time, i=SPIKES.node),
+    "a matrix in an archive": arrays(spikes=np.c_[SPIKES.time, SPIKES.node]),
     "a structured array": vector.getvalue(),
     "arrays as numpy prints them": UNITS.to_csv(index=False),
     "lists of numpy's numbers": UNITS.assign(spike_times=UNITS.spike_times.map(list)).to_csv(index=False),
@@ -220,6 +221,16 @@ TAGS = rng.choice(["disk", "net", "load"], 80)
 SETTLED = {
     "tags": (stream(Host=NAMES, Time=DATES, Tags=TAGS), "'Tags'.*--cascade-column", {"cascade_column": "none"}),
     "a topic": (stream(user=NAMES, time=DATES, topic=TAGS), "'topic'.*'none'", {"cascade_column": "none"}),
+    "a unique subject": (
+        stream(sender=NAMES, date=DATES, subject=[f"On {i}" for i in range(80)]),
+        "'sender', 'subject'.*--node-column",
+        {"node_column": "sender"},
+    ),
+    "ids beside their trains": (
+        json.dumps({"unit_ids": list(TRAINS), "trains": [*map(list, TRAINS.values())]}),
+        "--time-column",
+        {"time_column": "trains"},
+    ),
     "a stray time": (stream(unit=NAMES, time=SPIKES.time) + "k,4000", "4000.*mistyped.*--never 4000", {"never": 4000}),
     "parallel arrays among settings": (
         arrays(t=SPIKES.time, index=SPIKES.node, keys=range(4), end=[60], kind="group"),
@@ -255,6 +266,11 @@ def test_an_option_settles_a_stream(name):
     assert counts(read(content, **options)) == (1, 4, 80)
 
 
+def test_lists_follow_a_node_column_that_is_named():
+    assert counts(read(RECORDINGS["records of lists"], node_column="type_event")) == (2, 4, 80)
+    assert counts(read(UNITS.rename(columns={"unit": "id"}).to_csv(index=False), node_column=1)) == (1, 4, 80)
+
+
 def test_nested_records_with_no_known_node():
     rows = [
         {"did": user, "time_us": int(when.timestamp()) * 10**6, "commit": {"key": f"r{i}", "subject": {"cid": meme}}}
@@ -277,6 +293,12 @@ def test_paths(mark):
     with pytest.raises(cn.InputError, match=f"'4{mark}7' look like paths.*--node-column"):
         cn.read(frame.rename(columns={"path": "user"}))
     assert cn.read(frame.rename(columns={"path": "user"}), node_column="user").n_nodes == 5
+
+
+@pytest.mark.parametrize("mark", [".", " "])
+def test_paths_under_other_marks_are_asked_about(mark):
+    with pytest.raises(cn.InputError, match="look like paths"):
+        read("story,user,time\na,k,0\na,k_m,60\na,k_m_p,90\nb,m,0\nb,m_k,30".replace("_", mark))
 
 
 def test_paths_under_our_own_header_are_asked_about_unless_we_wrote_them(tmp_path):
@@ -378,6 +400,12 @@ def test_a_stray_date_in_a_stream_is_named(stray):
         (timed(post_date="%b %d", time=CLOCK), "'post_date', 'time'"),
         (timed(post=range(50, 59)), "holds the time"),
         (stream(unit=NAMES, time=SPIKES.time) + f"Razem,{SPIKES.time.sum():.3f}", "'Razem' may be a row of totals"),
+        (stream(unit=NAMES, time=SPIKES.time) + "Median,24.5\nHighest,49", "'Median' may be a row of totals"),
+        (stream(unit=NAMES, time=SPIKES.time).replace("\n", "\nTotal,80\n", 1), "Line 2.*'Total' may be a row of"),
+        (stream(unit=NAMES, iat=SPIKES.time.diff()), "holds the time.*'iat'"),
+        (timed(start=ELAPSED, due_date=LATER.strftime(DATE)), "'start', 'due_date'"),
+        (SPIKES.assign(session=SPIKES.index // 40, trial=SPIKES.index // 20 % 2).to_csv(), "are 'session', 'trial'"),
+        (json.dumps({"spikes": [SPIKES.time.tolist(), SPIKES.node.tolist()]}), "neither pairs nor arrays of times"),
         ("firm,a,b,c,All\nk,1,4,2,7\nm,2,1,,3\np,5,3,1,9\nAll,8,8,3,19", "'All' is unlike.*--ignore-columns"),
         ("about 4,1 7,2\n4,1 9,3\n7,1 9,2", "--layout"),
         (timed(date=DATE, time=["", *WHEN[1:].dt.strftime(CLOCK)]), "Line 2.*clock of this time is missing"),
@@ -416,6 +444,8 @@ def test_a_small_workbook_with_a_huge_range_is_refused(tmp_path):
     (tmp_path / "a.ods").write_bytes(
         rewritten(rows, b" office:value-", b' table:number-columns-repeated="1000" office:value-')
     )
-    line = 'ulimit -v 3000000; exec "$0" -c "from cascade_nb.views.cli import main; exit(main())" inspect a.ods'
-    done = subprocess.run(["sh", "-c", line, sys.executable], cwd=tmp_path, capture_output=True, text=True)
+    lower = "from cascade_nb.files.tables import LIMITS; LIMITS['bytes'] //= 8"  # Filling memory takes time.
+    program = f"{lower}; from cascade_nb.views.cli import main; exit(main())"
+    command = ["sh", "-c", 'ulimit -v 3000000; exec "$0" -c "$1" inspect a.ods', sys.executable, program]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 2 and "which is the limit" in done.stderr

@@ -210,9 +210,9 @@ def test_codes_and_bands_are_categories(kinds):
 def test_texts_that_few_nodes_share_are_not_silently_categories(forms):
     nodes = pd.RangeIndex(12)
     sizes = [forms[amount % len(forms)].format(amount) for amount in (40, 40, *range(41, 51))]
-    with pytest.warns(CascadeWarning, match="'size' is read as categories, and 10 of 12 nodes are alone"):
-        assert read_features(nodes, pd.DataFrame({"node": nodes, "size": sizes})).names == ("same size",)
-    read_features(nodes, pd.DataFrame({"node": nodes, "size": pd.Categorical(sizes)}))
+    with pytest.raises(InputError, match=r"'size' looks like amounts.*plain numbers"):
+        read_features(nodes, pd.DataFrame({"node": nodes, "size": sizes}))
+    assert read_features(nodes, pd.DataFrame({"node": nodes, "size": pd.Categorical(sizes)})).names == ("same size",)
 
 
 def test_only_the_nodes_of_the_data_count_as_alone():

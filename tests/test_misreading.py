@@ -250,7 +250,7 @@ REFUSED = {
     "pairs under marks that we do not know": ("k;1 m;2\nm;1 p;3", "--node-column"),
     "lines that begin alike": ("x k:1 m:2\nx m:1 p:3", "Several lines begin with 'x'"),
     "a seed on some lines": ("9 4 0,7 60\n7 0,4 60", "Line 2 does not pair .* as the others do"),
-    "one event in each cascade": ("item,user,time\na,k,1\nb,k,2\nc,m,3\nd,m,4\nd,p,", "--cascade-column"),
+    "netinf's edges": ("0,k\n1,m\n2,p\n\n0,1\n1,2\n2,0\n0,2", "file of edges.*--layout netinf"),
     "a code for never": ("node,time\na,1991\nb,1992\nc,1994\nd,9999", "--never 9999"),
     "ndlib's trends": ('[{"trends": {"node_count": {"0": [3, 2]}}}]', "NDlib"),
     "a cut xes log": ('<log><trace><event><string key="concept:name"', "XES"),
@@ -359,7 +359,8 @@ def test_a_year_beside_its_date_is_no_rival():
 
 def test_a_panel_is_watched_to_its_last_row():
     assert (read(RIGHT["panel of single years"]).window == 1996 - np.array([1992, 1991, 1991])).all()
-    assert events(read(RIGHT["stages"], end=1992)) == [event for event in EVENTS if event[2] <= 1992]
+    for name in ("stages", "panel"):
+        assert events(read(RIGHT[name], end=1992)) == [event for event in EVENTS if event[2] <= 1992]
 
 
 def test_long_ids_beside_a_null_stay_apart():
@@ -370,7 +371,7 @@ def test_long_ids_beside_a_null_stay_apart():
     split = {"columns": list(columns), "data": [list(row.values()) for row in records]}
     for form in (content.getvalue(), *map(json.dumps, (columns, records, split))):
         assert read(form).nodes.tolist() == ids[:2]
-    assert cn.read(pa.table(columns)).nodes.tolist() == ids[:2]
+    pd.testing.assert_index_equal(cn.read(pa.table(columns)).nodes, pd.Index(ids[:2]))
 
 
 def test_the_year_9999_means_never():

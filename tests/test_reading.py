@@ -193,14 +193,28 @@ def test_western_text_is_spelled_rightly_wherever_its_accents_stand(label):
         assert label in read(text.encode("cp1252")).nodes
 
 
-@pytest.mark.parametrize(
-    ("encoding", "label"), [("cp1251", "Анна"), ("cp1250", "Łódź"), ("cp1254", "Ayşe"), ("cp932", "東京のユーザー")]
-)
-def test_another_code_page_is_never_read_in_silence(encoding, label):
-    content = f"node,time\n{label},1\nBo,2\n".encode(encoding)
-    with pytest.raises((cn.InputError, cn.CascadeWarning), match="--encoding"):
+PAGES = {
+    "cp1251": "Анна Борис Иван Ольга",
+    "cp1250": "Łódź Gdańsk Kraków Poznań Wrocław Białystok",
+    "cp1254": "Ayşe Muğla Çağla İstanbul Eskişehir Aydın",
+    "cp932": "東京のユーザー 大阪 田中 佐藤",
+}
+
+
+@pytest.mark.parametrize("encoding", PAGES)
+def test_another_code_page_is_refused_and_a_lone_word_never_read_in_silence(encoding):
+    labels = PAGES[encoding].split()
+    content = ("node,time\n" + "".join(f"{label},{i}\n" for i, label in enumerate(labels))).encode(encoding)
+    with pytest.raises(cn.InputError, match=r"not Unicode.*--encoding"):
         read(content)
-    assert label in read(content, encoding=encoding).nodes
+    assert set(read(content, encoding=encoding).nodes) == set(labels)
+    with pytest.raises((cn.InputError, cn.CascadeWarning), match="--encoding"):
+        read(f"node,time\n{labels[0]},1\nBo,2\n".encode(encoding))
+
+
+def test_a_sheet_that_excel_saved_in_germany():
+    with pytest.warns(cn.CascadeWarning, match="Windows-1252.*Inés"):
+        assert events(read(long("Cascade;Node;Time\r", "{c};{n};{t},0\r").encode("cp1252"))) == sorted(EVENTS)
 
 
 SPELLINGS = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%m/%d/%y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%G-W%V-%u"]
@@ -208,6 +222,7 @@ SPELLINGS += ["%Y-%m-%dT%H:%M:%S.%f", "%m/%d/%Y %I:%M %p", "%A, %B %d, %Y", "%d/
 SPELLINGS += ["%Y%m%dT%H%M", "%H:%M %d/%m/%Y", "%B %d, %Y at %I:%M\u202f%p", "%d/%b/%Y:%H:%M:%S", "%d%b%Y:%H:%M:%S,000"]
 ZONED = ["%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%d 02:00+02:00", "%a %b %d %H:%M:%S +0000 %Y", "%Y-%m-%d %H:%M:%S UTC"]
 ZONED += ["%a, %d %b %Y 01:00:00 CET", "%a %b %d %Y 01:00:00 GMT+0100 (Central European Time)"]
+ZONED += ["%a %b %d 01:00:00 %Y +0100"]
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS + ZONED)
@@ -324,12 +339,21 @@ def test_likely_codes_for_never_are_named(shift, code):
     assert cn.read(coded, layout="cascade-rows", never="none").n_events == times.size
 
 
-def test_a_code_stands_only_in_a_file_that_is_as_we_write_it():
-    rows = ["a,k,1991", "a,m,1992", "a,p,9999", "b,m,1990", "b,k,1994"]
-    with pytest.warns(cn.CascadeWarning, match="--never 9999"):
-        assert read("\n".join(["cascade,node,time", *rows]), times="continuous").n_events == 5
+CODED = "cascade,node,time\na,k,1991\na,m,1992\na,p,9999\nb,m,1990\nb,k,1994"
+
+
+@pytest.mark.parametrize("layout", ["long", "node-rows"])
+def test_a_likely_code_stands_only_in_a_table_that_we_marked(layout, tmp_path):
     with pytest.raises(cn.InputError, match="--never 9999"):
-        read("\n".join(["cascade,node,time", *rows[::-1]]))
+        read(CODED)
+    cn.write_cascades(data := read(CODED, never="none"), tmp_path / "a.csv", layout)
+    assert events(cn.read(tmp_path / "a.csv")) == events(data) and data.n_events == 5
+
+
+def test_netinf_text_with_a_likely_code_says_how_to_read_it(tmp_path):
+    data = read(CODED.replace("\na,", "\n0,").replace("\nb,", "\n1,"), never="none")
+    with pytest.warns(cn.CascadeWarning, match="read it with --never none"):
+        cn.write_cascades(data, tmp_path / "a.txt", "netinf")
 
 
 def test_a_column_of_another_quantity_is_refused():

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import cascade_nb as cn
 from cascade_nb.core.timing import from_events
 from cascade_nb.files.read import read_degrees, read_nodes
-from cascade_nb.files.text import split_body
+from cascade_nb.files.text import as_columns, split_records
 
 pytestmark = pytest.mark.filterwarnings("ignore::cascade_nb.core.errors.CascadeWarning")
 
@@ -100,8 +100,10 @@ def test_edges_read_back_with_any_labels(tmp_path_factory, labels, count, extens
 @settings(max_examples=100)
 @given(st.lists(st.lists(st.text('a1 ,"#\n', max_size=3), min_size=2, max_size=2), min_size=1), st.sampled_from([0, 1]))
 def test_records_keep_their_cells_and_lines(rows, quoting):
-    cells = split_body(pd.DataFrame(rows).to_csv(index=False, header=False, quoting=quoting).encode(), 1, 2, ",", '"')
-    assert cells.to_numpy().tolist() == rows
+    text = pd.DataFrame(rows).to_csv(index=False, header=False, quoting=quoting)
+    cells = as_columns(split_records(text, ","), 2, ",")
+    trim = "" if quoting else " "  # Spaces count only within quotes.
+    assert [cell.lstrip(trim) for cell in cells.to_numpy().flat] == [cell.lstrip(trim) for row in rows for cell in row]
     assert np.diff(cells.index).tolist() == [1 + "".join(row).count("\n") for row in rows[:-1]]
 
 

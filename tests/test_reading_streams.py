@@ -72,6 +72,11 @@ def test_a_large_loss_that_nobody_asked_for_is_refused():
         cn.read(SPIKES, step=1)
 
 
+def test_a_stream_keeps_copies_and_says_so():
+    with pytest.warns(cn.CascadeWarning, match="90 events with the node and time of another: kept"):
+        assert cn.read(pd.concat([SPIKES, SPIKES])).n_events == 180
+
+
 def test_the_status_of_a_log_drops_no_rows_unasked():
     log = SPIKES.assign(status=SPIKES.time % 2)
     with pytest.raises(cn.InputError, match=r"'status' could say which rows are events.*--ignore-columns"):

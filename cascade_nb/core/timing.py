@@ -152,6 +152,8 @@ def _coded(labels: Any, listed: Iterable[Any] | None, noun: str) -> tuple[Codes,
     if isinstance(distinct.dtype, pd.api.extensions.ExtensionDtype) and distinct.dtype.kind in "iu":
         distinct = distinct.to_numpy(distinct.dtype.numpy_dtype)
     distinct = label_index(distinct)
+    if distinct.inferred_type == "integer":  # Beside blanks, whole numbers are kept as objects.
+        distinct = distinct.infer_objects()
     if listed is None:
         return codes, distinct
     full = label_index(listed).unique()
@@ -229,7 +231,7 @@ def _report_repeats(cascade: Codes, node: Codes, time: Floats, n_kept: int, aske
 
 def _copies_in_words(data: Cascades) -> list[str]:
     copies = int(np.count_nonzero((np.diff(data.node) == 0) & (np.diff(data.time) == 0) & (np.diff(data.cascade) == 0)))
-    words = f"{counted(copies, 'event')} with the node and time of another: kept. Remove such rows if they are copies."
+    words = f"{counted(copies, 'event')} with the node and time of another: kept, as every row of a stream is."
     if copies >= max(FEW_SLIPS, LARGE_SHARE * data.n_events):
         warn(words)
     return [words] if copies else []

@@ -4,9 +4,9 @@
 __all__ = ['STREAM', 'MOST_LEVELS', 'SETTING', 'FEWEST_IN_TRAINS', 'CALAMINE', 'BINARY', 'TEXTUAL', 'from_frame', 'is_sequence',
            'first_container', 'exact_frame', 'literal', 'with_literals', 'with_fields', 'has_time', 'lists_of_events',
            'with_rows', 'flattened', 'are_trains', 'from_trains', 'from_columns', 'nesting', 'are_column_names',
-           'is_record', 'from_cascades', 'from_list', 'from_dict', 'from_ndlib', 'from_arrow', 'as_table', 'cell_text',
-           'xlsx_rows', 'other_rows', 'choose_sheet', 'read_workbook', 'read_parquet', 'read_stata', 'read_json',
-           'read_xes', 'read_numpy', 'read_phy', 'content_of', 'table_in', 'open_table']
+           'is_record', 'from_cascades', 'from_list', 'from_dict', 'from_ndlib', 'as_table', 'cell_text', 'xlsx_rows',
+           'other_rows', 'choose_sheet', 'read_workbook', 'read_parquet', 'read_stata', 'read_json', 'read_xes',
+           'read_numpy', 'read_phy', 'content_of', 'table_in', 'open_table']
 
 # %% ../../nbs/files/containers.ipynb #81bef09f
 import ast
@@ -247,7 +247,9 @@ def from_cascades(cascades: Iterable[tuple[Hashable, Any]]) -> pd.DataFrame:
     rows = []
     for name, cascade in cascades:
         pairs = cascade.items() if isinstance(cascade, Mapping) else cascade
-        rows += [(name, node, time) for node, time in (pairs if {*map(len, pairs)} <= {2} else enumerate(pairs))]
+        if not (paired := {*map(len, pairs)} <= {2}) and not are_trains(cascade, Options()):
+            raise ValueError(f"{name!r} holds neither pairs nor arrays of times")
+        rows += [(name, node, time) for node, time in (pairs if paired else enumerate(pairs))]
     if (frame := exact_frame(rows, ROLES))["node"].dtype.kind == "f" and frame["time"].dtype.kind != "f":
         raise ValueError("its pairs seem to have the time first")
     return frame
@@ -277,7 +279,8 @@ def from_dict(data: Mapping[Any, Any], options: Options) -> Table | pd.DataFrame
     shapes, named = [*map(nesting, inner[:100])], options.columns or are_column_names(data)
     if not inner:
         return exact_frame(data.items(), ROLES[1:])
-    if len(inner) == 1 < len(data) and shapes[0].startswith(("{", "[[")):  # a wrapper
+    wrapped = len(inner) == 1 and (len(data) > 1 or isinstance(inner[0], np.ndarray))
+    if wrapped and shapes[0].startswith(("{", "[[")):
         return as_table(inner[0], options)
     if len(data) > 1 and all(shape.startswith("[{") for shape in shapes) and all(map(has_time, data.values())):
         return exact_frame(data.items(), ["key", "events"])
@@ -288,7 +291,7 @@ def from_dict(data: Mapping[Any, Any], options: Options) -> Table | pd.DataFrame
             return exact_frame(inner)
         by_column = named or is_record({key: next(iter(value.values()), None) for key, value in data.items()})
         return exact_frame(dict(data)) if by_column else from_cascades(data.items())
-    if "[[" in shapes and not named:
+    if "[[" in shapes and not named and all(nesting(value) != "[" or not len(value) for value in inner):
         return from_cascades(data.items())
     if any(isinstance(value, pd.Series) and not isinstance(value.index, pd.RangeIndex) for value in inner):
         return pd.DataFrame(data)
@@ -308,21 +311,12 @@ def from_ndlib(data: list[Any], options: Options) -> Table | None:
     return from_frame(frame, options, rules={"end": as_text(max(time for _, time, _ in steps))}, settled=True)
 
 
-def from_arrow(table: pa.Table) -> pd.DataFrame:
-    """An Arrow table as a frame, with whole numbers kept whole beside blanks."""
-    while any(pa.types.is_struct(field.type) for field in table.schema):
-        table = table.flatten()
-    gapped = {column.type for column in table.columns if column.null_count}
-    exact = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
-    return table.to_pandas(types_mapper=lambda kind: exact.get(kind) if kind in gapped else None, split_blocks=True)
-
-
 def as_table(data: Any, options: Options) -> Table:
     """Any supported object as a table, whose cells may still hold lists and dicts."""
     if isinstance(data, pd.Series):
         data = (data.rename_axis("node") if data.index.names == [None] else data).to_frame("time")
     elif hasattr(data, "__arrow_c_stream__") and not isinstance(data, pd.DataFrame):  # Arrow, Polars and their like
-        data = from_arrow(pa.table(data))
+        data = pa.table(data).flatten().to_pandas(integer_object_nulls=True)
     elif isinstance(data, Mapping):
         data = from_dict(data, options)
     elif isinstance(data, np.ndarray) and data.dtype.kind not in "OU":
@@ -426,7 +420,7 @@ def read_parquet(content: bytes, *_: object) -> pd.DataFrame:
 
     file = parquet.ParquetFile(pa.BufferReader(content), coerce_int96_timestamp_unit="us")
     check_limit(file.metadata.num_rows * file.metadata.num_columns, "cells")
-    return from_arrow(file.read())
+    return file.read().flatten().to_pandas(integer_object_nulls=True, split_blocks=True)  # Long ids stay whole.
 
 
 def read_stata(content: bytes, options: Options) -> pd.DataFrame:

@@ -105,28 +105,28 @@ BAND = rf"(?!\d{{4}}-\d\d$){NUMBER} ?- ?{NUMBER}"  # such as 18-24, but not the 
 FEW_NODES = 10  # Among fewer, it is no surprise if most are alone in their category.
 
 
-def looks_measured(texts: list[str]) -> bool:
-    """Whether most of these texts are numbers or dates, but for signs around them or a unit that all end in."""
+def looks_measured(given: pd.Series) -> bool:
+    """Whether most texts are numbers or dates but for signs or one unit around them, or have digits and occur once."""
+    texts = given.iloc[:GLANCE].tolist()
     stems = [re.sub(r"(?<=\d)\D+$", "", text) for text in texts]
     one_unit = len({text[len(stem) :] for text, stem in zip(texts, stems, strict=True)}) == 1
     bare = [re.sub(r"^\W+|\W+$", "", text) for text in (stems if one_unit else texts)]
-    return 2 * sum(looks_like_time(text) and not re.fullmatch(BAND, text) for text in bare) > len(bare)
+    amounts = sum(looks_like_time(text) and not re.fullmatch(BAND, text) for text in bare)
+    lone = given.drop_duplicates(keep=False).str.contains("[0-9]").sum()
+    return bool(2 * amounts > len(bare) or 2 * lone > len(given) >= FEW_NODES)
 
 
 def categories_in(column: Column) -> Floats:
-    """A code for each category, or nan. Refuses amounts, and points out categories that are probably not meant."""
+    """A code for each category, or nan. Refuses amounts."""
     texts = column.text.str.strip()
-    given, is_text = texts[~texts.str.lower().isin(BLANKS)], column.cells.dtype != "category"
-    if is_text and looks_measured(given.iloc[:GLANCE].tolist()):
-        remedy = "Write plain numbers, such as 45 or a year. If they are categories, put a letter before each."
-        raise InputError(f"{column} looks like amounts or dates ({examples(given.unique())}). {remedy}")
-    if is_text and 2 * len(lone := given.drop_duplicates(keep=False)) > len(given) >= FEW_NODES:
-        warn(
-            f"node_features: {column} is read as categories, and {len(lone):,} of {len(given):,} nodes are alone in "
-            f"theirs ({examples(lone)}). Write amounts as plain numbers in one unit, or merge rare categories."
+    given = texts[~texts.str.lower().isin(BLANKS)]
+    if column.cells.dtype != "category" and looks_measured(given):
+        raise InputError(
+            f"{column} looks like amounts or dates ({examples(given.unique())}). Write plain numbers, or remove it. "
+            "If they are categories, put a letter before each, and merge the rare ones."
         )
     if len(twins := near_twins(pd.Index(given.unique()))):
-        warn(f"node_features: in {column}, {examples(twins)} count as different categories. Spell them alike if not.")
+        warn(f"node_features: in {column}, {examples(twins)} count as different categories, as they are typed.")
     return np.where(texts.isin(given), pd.factorize(texts)[0], np.nan)
 
 

@@ -6,8 +6,8 @@ __all__ = ['ANSWERS', 'REMEDIES', 'CASE_ID', 'PROCESS_NODE', 'RECORDINGS', 'LEAS
            'NAIVE', 'FEWEST_IN_BARE_STREAM', 'STATED', 'RULE_COLUMNS', 'PATH_MARKS', 'JUDGED_PATHS', 'Activations',
            'could_label', 'ask_for', 'the_only', 'choose_node', 'cascade_fit', 'choose_cascade', 'unit_of', 'stem_of',
            'parts_of', 'could_date', 'respells', 'adds_nothing', 'could_complete', 'choose_time', 'Roles',
-           'bare_stream', 'assign_roles', 'at_one_stage', 'with_stated_rules', 'path_mark', 'path_ends', 'in_order',
-           'events_in', 'lists_every_step', 'read_long']
+           'bare_stream', 'assign_roles', 'at_one_stage', 'with_stated_rules', 'path_mark', 'path_ends', 'events_in',
+           'lists_every_step', 'read_long']
 
 # %% ../../nbs/files/long_tables.ipynb #b65de36d
 import re
@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.cascades import Floats, count_distinct, packed_pairs
+from ..core.cascades import count_distinct, packed_pairs
 from ..core.errors import InputError, counted
 from ..core.timing import is_roll_call
 from .tables import FEW_ROWS, FILLERS, GLANCE, OURS, RANKS, ROLES, Column, Table, listing
@@ -37,7 +37,6 @@ class Activations:
     nodes: pd.Index | None = None  # all the labels, where the file also declares some that have no event
     names: pd.Index | None = None
     rules: dict[str, str] = field(default_factory=dict)  # time options that the file states itself
-    ours: bool = False  # whether they are just as we write them, so that an odd time is meant as it stands
     watched_until: float = -np.inf  # the last time of a panel, which may come after its last event
 
     @property
@@ -90,13 +89,16 @@ def choose_node(table: Table, free: list[Column], labels: list[Column], grouped:
     ranks = {c: 2 if is_log and re.fullmatch(PROCESS_NODE, c.spelled) else c.rank("node") for c in free}
     named = [c for c in free if ranks[c] == OURS or (ranks[c] and not c.is_constant and c.blank.mean() <= 0.5)]
     best = [column for column in named if ranks[column] == max(ranks[other] for other in named)]
-    best = [c for c in best if not any(c.distinct() < o.distinct() == c.distinct(o) for o in best)]
-    if best and (ranks[best[0]] > 1 or best[0].is_unique):
+    line_list = any(re.search("onset|symptom", column.spelled) for column in table)
+    finer = [column for column in best if line_list or not column.is_unique]  # Free text refines any column.
+    best = [c for c in best if not any(c.distinct() < o.distinct() == c.distinct(o) for o in finer)]
+    if best and (ranks[best[0]] > 1 or (line_list and best[0].is_unique)):
         return the_only(table, "node", best)
     ids = [column for column in free if re.fullmatch(CASE_ID, column.spelled) and column.is_unique]
-    if ids and any(re.search("onset|symptom", column.spelled) for column in table):
+    if ids and line_list:
         return the_only(table, "node", ids)
-    unnamed = [c for c in labels if could_label(c) and not c.rank() and all(one.describes(c) for one in best)]
+    unnamed = [column for column in labels if could_label(column) and not column.rank()]
+    unnamed = [column for column in unnamed if all(one.is_unique or one.describes(column) for one in best)]
     ids = [column for column in ids if not (column.is_spare and len(table.columns) > 3)]
     shared = best + [column for column in unnamed if not column.is_unique]
     return the_only(table, "node", shared if grouped and shared else best + unnamed + ids)
@@ -138,7 +140,8 @@ def choose_cascade(table: Table, free: list[Column], node: Column, dated: bool) 
         fits |= {column: cascade_fit(column, node, dated) for column in filter(could_label, free)}
     good, doubtful = ([column for column in fits if fits[column] is fit] for fit in (True, None))
     if best := max(good, key=lambda column: ranks[column], default=None):
-        rivals = [c for c in good if ranks[c] == ranks[best] or c.distinct(node) > best.distinct(node)]
+        repeats = best.distinct(node) < table.height
+        rivals = [c for c in good if ranks[c] == ranks[best] or (repeats and c.distinct(best) > best.distinct())]
         return the_only(table, "cascade", rivals + [column for column in doubtful if ranks[column] > ranks[best]])
     if doubtful:
         raise ask_for(table, "cascade", doubtful, ", or no column at all")
@@ -200,7 +203,8 @@ NOT_THE_EVENT = re.compile(
     r"birth|\b(born|dob|yob|bday|geburt|naissance|nacimiento|nascimento|nascita|geboorte|cod(ed|ing)|updat|modif|edit"
     r"|entered|entry|retriev|access|scrap|crawl|download|export|extract|load|resol|clos(ed|e|ing)\b|clear|finish|expir"
     r"|recover|end(ed)?\b|stop|until|last\b|prev|next|gap|delta|diff\b|inter(val|arr|spike|event|\b)|isi\b|wait|watch"
-    r"|duration|length|lag\b|latency|between|since (?!start|first|onset|begin|midnight))"
+    r"|duration|length|lag\b|latency|between|since (?!start|first|onset|begin|midnight)|timedelta|iat\b|due\b|deadline"
+    r"|completed|done\b|discharg)"
 )
 CLOCK_DIGITS = re.compile("(?:[01]?[0-9]|2[0-3])(?:[.]?[0-5][0-9]){1,2}|[0-5]?[0-9]")  # 2310, 23.10, or 5 for 00:05
 SHIFT = re.compile(r"\b(tz|time ?zone|offset)\b")
@@ -251,7 +255,7 @@ def choose_time(table: Table, free: list[Column], owners: list[Column]) -> TimeP
     if not {*dating} & {*usable}:
         numbers = [column for column in usable if column.kind in ("whole", "number") and not column.is_spare]
         numbers = [column for column in numbers if not column.rank() or re.match("sample|iter", column.spelled)]
-        if len(numbers) != 1 or dating or set(numbers[0].sample) == {"0", "1"}:
+        if len(numbers) != 1 or dating or set(numbers[0].sample) == {"0", "1"} or numbers[0].spelled == "dt":
             raise ask_for(table, "time", numbers + dating)
         return {"number": numbers[0]}
     stems = {word for column in dating for word in stem_of(column)}
@@ -349,7 +353,7 @@ def with_stated_rules(table: Table) -> Table:
     return replace(table.without(stated.values()), rules=table.rules | rules)
 
 # %% ../../nbs/files/long_tables.ipynb #fa41566e
-PATH_MARKS = ("->", "/", ">", "|", "_", "-")
+PATH_MARKS = ("->", "/", ">", "|", "_", "-", ".", " ")
 JUDGED_PATHS = 20_000
 
 
@@ -382,11 +386,6 @@ def path_ends(column: Column, events: Activations) -> Any:
     return events.node.astype(str).str.replace(f"(?s).*{re.escape(mark)} ?", "", regex=True)
 
 # %% ../../nbs/files/long_tables.ipynb #51a831b9
-def in_order(cascade: pd.Series, time: Floats) -> bool:
-    """Whether events stand cascade by cascade, each from its first to its last."""
-    return not ((np.diff(time) < 0) & (np.diff(pd.factorize(cascade)[0]) <= 0)).any()
-
-
 def events_in(table: Table, roles: Roles, kept: Any = True) -> tuple[Activations, Any]:
     """An event for each of the `kept` rows that has its labels, and an index of those rows."""
     if not table.settled:
@@ -406,8 +405,7 @@ def events_in(table: Table, roles: Roles, kept: Any = True) -> tuple[Activations
     rows = slice(None) if np.all(kept) else kept
     cascade = (roles.cascade.cells if roles.cascade else pd.Series(np.zeros(table.height, np.int64))).iloc[rows]
     node, times = roles.node.cells.iloc[rows], replace(times, values=times.values[rows])
-    ours = roles.node.name == "stimulus" or (tuple(table.names[:3]) == ROLES and in_order(cascade, times.values))
-    return Activations(cascade, node, times, table.nodes, table.cascades, table.rules, ours), rows
+    return Activations(cascade, node, times, table.nodes, table.cascades, table.rules), rows
 
 # %% ../../nbs/files/long_tables.ipynb #8e2b0bdb
 def lists_every_step(events: Activations) -> bool:

@@ -146,12 +146,8 @@ def from_table(table: Table) -> Edgelist:
     if not ends and not (by_place and 2 <= len(table.columns) <= MOST_UNNAMED):
         raise InputError(f"It is not a list of edges: call two of {listing(table)} 'source' and 'target'.")
     source, target = ends or table.columns[:2]
-    if (
-        not table.names
-        and len(table.columns) == 3
-        and target.kind == "words"
-        and {*target.cells}.isdisjoint(source.cells)
-    ):
+    bare_triples = not table.names and len(table.columns) == 3
+    if bare_triples and target.kind == "words" and {*target.cells}.isdisjoint(source.cells):
         last = table.columns[2]
         target = last if {*last.cells} & {*source.cells} or {*target.cells} <= {"->", "pp", "pd"} else target
     for column in (source, target):
@@ -159,12 +155,9 @@ def from_table(table: Table) -> Edgelist:
     nodes = label_index(chain.from_iterable(zip(source.cells, target.cells, strict=True))).unique()
     if not is_exact(table.names):
         check_labels(nodes)
-    parsed = {c: numbers_in(c, c.spelled in ("weight", "score")) for c in table.without([source, target])}
-    values = {
-        c: numbers
-        for c, numbers in parsed.items()
-        if numbers is not None and c.name != "" and not np.isnan(numbers).all()
-    }
+    others = [column for column in table.without([source, target]) if column.name != ""]
+    parsed = {column: numbers_in(column, column.spelled in ("weight", "score")) for column in others}
+    values = {c: numbers for c, numbers in parsed.items() if numbers is not None and not np.isnan(numbers).all()}
     named = {str(c.name).lower(): values[c] for c in values if c.name and c.spelled not in ENDS}
     edges = pd.DataFrame({"source": source.cells.array, "target": target.cells.array} | named)
     kept = present(source, target, values)

@@ -36,7 +36,7 @@ from cascade_nb.files.tables import (
     words_of,
 )
 from .text import naming, read_delimited
-from .times import Times, check_extremes, note, parse_times, refusing, taking_notes
+from .times import Times, doubtful_time, note, parse_times, refusing, taking_notes
 from .wide_tables import could_be_ours, is_wide, read_panel, read_trains, read_wide, with_final_states
 from .write import rules_of
 
@@ -150,14 +150,13 @@ def apply_rules(events: Activations, nodes: Any, given: dict[str, Any]) -> Casca
 
 # %% ../../nbs/files/read.ipynb #42327bc1
 def second_look(data: Cascades, events: Activations, options: Options) -> None:
-    """Refuse signs of a misreading, and point out labels that may be meant as one."""
-    if not options.never and "end" not in events.rules:
-        check_extremes(events.times, data, events.ours)
-    alone = np.count_nonzero(~np.isnan(events.times.values)) == data.n_events > 3 and data.sizes.max() == 1
-    if alone and not (events.ours or options.layout or "cascade" in options.columns):
-        raise InputError("No cascade has two events. Is it a file of edges? If not, give --cascade-column or --layout.")
-    for labels in () if "labels" in events.rules else (data.nodes, data.names):
-        check_labels(labels)
+    """Refuse a time that may stand for never, and labels that are damaged."""
+    settled = options.never or "end" in events.rules or options.columns.get("node") == "stimulus"
+    if not settled and (odd := doubtful_time(events.times, data)):
+        remedy = f"To leave it out, give --never {odd}, and to keep it, --never none."
+        raise InputError(f"The time {odd} may mean 'never', or be mistyped. {remedy}")
+    check_labels(data.nodes)
+    check_labels(data.names)
 
 # %% ../../nbs/files/read.ipynb #af8464bc
 def as_list(values: Any) -> list[Any]:
@@ -243,7 +242,9 @@ def read(
         with naming(source):
             events = find_events(open_table(source, options, ignored))
         pa.default_memory_pool().release_unused()  # Arrow would keep what it has freed, which numpy cannot use.
-        second_look(data := apply_rules(events, nodes, given), events, options)
+        data = apply_rules(events, nodes, given)
+    if "labels" not in events.rules:
+        second_look(data, events, options)
     del events
     pa.default_memory_pool().release_unused()
     return replace(data, notes=(*notes, *data.notes))

@@ -2,10 +2,11 @@
 
 # %% auto #0
 __all__ = ['WORDS', 'ROLES', 'OURS', 'RANKS', 'STANDARD_NAMES', 'FILLERS', 'CHOICES', 'GLANCE', 'FEW_ROWS', 'SPARE_NAMES',
-           'CORNERS', 'EXACT', 'DAMAGED', 'Row', 'MOST_EXTRA_ROWS', 'UNIT', 'TOTALS', 'MARGIN', 'MANY_TERMS', 'LIMITS',
-           'CELL_BYTES', 'FEW_CELLS', 'words_of', 'word_role', 'role_of', 'Options', 'counts_up', 'Column', 'listing',
-           'is_exact', 'Table', 'normalized', 'near_twins', 'check_labels', 'is_header', 'best_header', 'find_start',
-           'note_skipped', 'tidied', 'without_extra_headers', 'sums_up', 'without_totals', 'check_limit']
+           'CORNERS', 'EXACT', 'DAMAGED', 'Row', 'MOST_EXTRA_ROWS', 'UNIT', 'TOTALS', 'MARGIN', 'SUMMARY_ROWS',
+           'MANY_TERMS', 'LIMITS', 'CELL_BYTES', 'FEW_CELLS', 'words_of', 'word_role', 'role_of', 'Options',
+           'counts_up', 'Column', 'listing', 'is_exact', 'Table', 'normalized', 'near_twins', 'check_labels',
+           'is_header', 'best_header', 'find_start', 'note_skipped', 'tidied', 'without_extra_headers', 'sums_up',
+           'without_totals', 'check_limit']
 
 # %% ../../nbs/files/tables.ipynb #a64446e2
 import re
@@ -13,7 +14,7 @@ import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from itertools import takewhile
+from itertools import product, takewhile
 from typing import Any
 
 import numpy as np
@@ -351,7 +352,7 @@ def check_labels(labels: pd.Index) -> None:
         if len(found := labels[labels.str.fullmatch(f"(?:{pattern})")]):
             raise InputError(f"Labels such as {examples(found)} {fault}.")
     if len(alike := near_twins(labels[labels.str.fullmatch("[^0-9]{2,}")])):
-        warn(f"Labels that are nearly alike are kept apart: {examples(alike, 4)}. If they are one, spell them alike.")
+        warn(f"Labels count as they are typed, so these are kept apart: {examples(alike, 4)}.")
 
 # %% ../../nbs/files/tables.ipynb #ba5f73e9
 Row = list[str]
@@ -456,7 +457,9 @@ def without_extra_headers(table: Table) -> Table:
 
 # %% ../../nbs/files/tables.ipynb #eae21937
 TOTALS = r"(grand |sub)?totaa?l[se]?\b.*|(over)?all( \w+s)?|gesamt\w*|sum(me|a)?|итого|合[計计]|mean|average|count"
+TOTALS += "|median|rows|number [a-z ]+"
 MARGIN = rf"(?i:\W*(?:{TOTALS})[\W\d]*)"
+SUMMARY_ROWS = 3  # at the end of a table, such as the mean, the least and the greatest
 MANY_TERMS = 10  # A value is seldom the sum of so many others by chance.
 
 
@@ -478,11 +481,12 @@ def without_totals(table: Table, ours: bool) -> Table:
     if named.any() and sums_up(table, named, 2):
         note(f"Skipped as totals: {examples(table.columns[0].cells[named])}.")
         return table.take(~named)
-    for column, text in () if ours else labels.items():
-        same = (text == (last := text.iloc[-1])).to_numpy(bool)
-        lone = last and same.sum() == 1 and not looks_like_time(last)
-        if lone and (re.fullmatch(MARGIN, last) or sums_up(table, same, MANY_TERMS)):
-            column.refuse(same, "{} may be a row of totals. If it is, remove it. If it is data, move it further up.")
+    places = range(table.height)
+    for column, row in product(() if ours else labels, (0, *places[-SUMMARY_ROWS:])):
+        same = (labels[column] == (label := labels[column].iloc[row])).to_numpy(bool)
+        lone = label and same.sum() == 1 and not looks_like_time(label)
+        if lone and (re.fullmatch(MARGIN, label) or (row == places[-1] and sums_up(table, same, MANY_TERMS))):
+            column.refuse(same, "{} may be a row of totals. If it is, remove it. If not, move it to the middle.")
     return table
 
 # %% ../../nbs/files/tables.ipynb #359cb7f3

@@ -8,7 +8,7 @@ __all__ = ['NOTES', 'DAY', 'MISSING', 'MONTH', 'FOOTNOTE', 'FAILED', 'WITH_UNIT'
            'is_missing', 'as_text', 'texts_of', 'looks_like_time', 'TimeOptions', 'to_floats', 'choose_decimal',
            'parse_numbers', 'to_seconds', 'by_formats', 'parse_days', 'split_dates', 'offset_of', 'parse_dates',
            'Times', 'digit_dates', 'from_numbers', 'parse_text', 'parse_times', 'as_clock', 'join_times', 'kind_of',
-           'check_extremes']
+           'doubtful_time']
 
 # %% ../../nbs/files/times.ipynb #f27b7c42
 import datetime as dt
@@ -25,7 +25,7 @@ from numpy.typing import ArrayLike, NDArray
 from pyarrow.compute import extract_regex, replace_substring_regex
 
 from ..core.cascades import Cascades, Clock, Floats
-from ..core.errors import InputError, counted, examples, warn
+from ..core.errors import InputError, examples
 
 # %% ../../nbs/files/times.ipynb #f7cb59fe
 NOTES: ContextVar[list[str]] = ContextVar("notes")
@@ -232,7 +232,8 @@ CLOCK_AND_ZONE = (
 
 def split_dates(cells: pd.Series) -> list[pd.Series]:
     """The day, the clock and the zone in each cell. The last two may be empty."""
-    day = replace_substring_regex(text := pa.array(cells), CLOCK_AND_ZONE, " ", max_replacements=1)
+    text = replace_substring_regex(pa.array(cells), r"( \d{4})( [-+]\d{4})$", r"\2\1")  # Git puts the year between.
+    day = replace_substring_regex(text, CLOCK_AND_ZONE, " ", max_replacements=1)
     parts = day, *extract_regex(text, CLOCK_AND_ZONE).flatten()
     return [pd.Series(pd.array(part, dtype=TEXT), cells.index, name=cells.name).fillna("") for part in parts]
 
@@ -249,9 +250,8 @@ def parse_dates(cells: pd.Series, options: TimeOptions) -> tuple[Floats, str | N
     if form := options.date_format:
         with refusing(f"--date-format {form!r} cannot be used", "Give one such as '%d.%m.%Y %H:%M'."):
             clocks = [] if re.search("%[HI]", form) else CLOCKS  # A clock may have been joined to the day.
-            return by_formats(
-                cells, [form, *(f"{form} {clock}" for clock in clocks)]
-            ), "UTC" if "%z" in form.lower() else None
+            seconds = by_formats(cells, [form, *(f"{form} {clock}" for clock in clocks)])
+        return seconds, "UTC" if "%z" in form.lower() else None
     first = split_dates(cells.iloc[:1])[2].iloc[0]
     name = (str(dt.timezone(dt.timedelta(seconds=offset_of(first)))).removeprefix("UTC") or "UTC") if first else None
     with suppress(pa.ArrowInvalid):
@@ -441,8 +441,8 @@ def kind_of(cells: Sequence[str]) -> str:
 USUAL_CODE = re.compile("0|-1|-9+|99+|(0001|1753|1900|1970)-01-01|1899-12-3[01]")
 
 
-def check_extremes(times: Times, data: Cascades, ours: bool) -> None:
-    """Refuse a least or greatest time that looks like a code or a slip. `data` has the cascades that the times gave."""
+def doubtful_time(times: Times, data: Cascades) -> str | None:
+    """A least or greatest time that looks like a code or a slip. `data` has the cascades that the times gave."""
     values = times.values[~np.isnan(times.values)]
     low, high, complete = values.min(), values.max(), len(values) >= data.n_nodes * data.n_cascades and not data.repeats
     inner = values[(values > low) & (values < high)]
@@ -456,7 +456,5 @@ def check_extremes(times: Times, data: Cascades, ours: bool) -> None:
         seeds = extreme == 0 and count == data.n_cascades and neighbour < 1000  # Years and Unix times are greater.
         stray = distance > 20 and len(inner) > 5 and (data.repeats or extreme == low)
         if not seeds and (stray or (usual and distance > 3) or (piled and complete)):
-            doubt = f"The time {shown} ({counted(count, 'event')} of {len(values):,}) may mean 'never', or be mistyped."
-            if not ours:
-                raise InputError(f"{doubt} To leave it out, give --never {shown}, and to keep it, --never none.")
-            warn(f"{doubt} To leave it out, give --never {shown}.")
+            return shown
+    return None

@@ -21,14 +21,7 @@ from numpy.typing import NDArray
 from ..core.cascades import Floats, canonical_order, label_index
 from ..core.errors import InputError, examples
 from .containers import FEWEST_IN_TRAINS, STREAM
-from cascade_nb.files.long_tables import (
-    ANSWERS,
-    Activations,
-    assign_roles,
-    bare_stream,
-    events_in,
-    lists_every_step,
-)
+from .long_tables import ANSWERS, Activations, assign_roles, bare_stream, events_in, lists_every_step
 from cascade_nb.files.tables import (
     CORNERS,
     FILLERS,
@@ -216,7 +209,7 @@ def read_wide(table: Table) -> Activations:
     nodes, names, grid = (rows, headings, grid) if role == "node" else (headings, rows, grid.T)
     cascade, node = np.nonzero(~np.isnan(grid))
     times = replace(times, values=grid[cascade, node])
-    return Activations(names[cascade], nodes[node], times, nodes, names, table.rules, ours)
+    return Activations(names[cascade], nodes[node], times, nodes, names, table.rules)
 
 # %% ../../nbs/files/wide_tables.ipynb #cbdadbf7
 SUSCEPTIBLE = {"s", "sus", "susceptible"}

@@ -32,7 +32,7 @@ from ..core.timing import time_rule
 from .long_tables import path_mark
 from .tables import CORNERS, DAMAGED, EXACT, MARGIN, check_limit, is_exact, normalized, role_of
 from .text import FORMULA, READ, SMALL_COMMA, FilePath, version
-from .times import TEXT, as_text, from_numbers, refusing, to_seconds
+from .times import TEXT, TimeOptions, as_text, doubtful_time, parse_times, refusing, to_seconds
 
 # %% ../../nbs/files/write.ipynb #c7f65e2f
 @contextmanager
@@ -232,7 +232,8 @@ def rules_of(data: Cascades) -> tuple[dict[str, str], bool]:
     elif "step" not in rules and data.discrete != time_rule(plain, clock, None, None)[0]:
         rules["times"] = "steps" if data.discrete else "continuous"
     try:
-        rules |= {"time_unit": "plain"} if not clock.dates and from_numbers(plain, None).clock.dates else {}
+        if not clock.dates and parse_times(pd.Series(plain), TimeOptions()).clock.dates:
+            rules["time_unit"] = "plain"
     except InputError:  # They would be refused, as a likely mistake.
         rules["time_unit"] = "plain"
     from_zero = not clock.dates and not data.start.any()
@@ -335,9 +336,11 @@ def write_cascades(data: Cascades, path: FilePath | None = None, layout: str = "
     if data.repeats and layout != "long":
         raise InputError(f"The {layout} layout has one time for each node, and a stream many. Write the long layout.")
     delicate = check_spelling(data.nodes, form) | (layout != "netinf" and check_spelling(data.names, form))
+    frame = long_frame(data).assign(**{f"read_{name}": value for name, value in rules.items()})
+    if data.n_events and doubtful_time(parse_times(frame["time"], TimeOptions(time_unit=rules.get("time_unit"))), data):
+        delicate, rules = True, rules | ({"never": "none"} if layout == "netinf" else {})
     READ.discard(version(Path(path or "-").expanduser()))  # Cascades may replace the file that they were read from.
     if layout == "long":
-        frame = long_frame(data).assign(**{f"read_{name}": value for name, value in rules.items()})
         delicate |= path_mark(frame["cascade"], frame["node"], chained_only=True) is not None
         write_table(frame.assign(**{EXACT: "exact"}) if delicate else frame, path, form)
     elif layout == "netinf":
