@@ -51,6 +51,7 @@ Delays and streams:
 
 Choosing and trusting:
   - inference/choice
+  - inference/recordings
   - core/accuracy
   - trust/held_out
   - inference/model_check

@@ -118,6 +118,18 @@ def test_a_stimulus_in_each_trial():
     assert rate(fits(trials, 5)) <= 0.2
 
 
+def test_several_sharp_stimuli_at_the_same_moments_of_each_trial():
+    def trials(rng):
+        answers = rng.uniform(0, 1.9, (4, 1)) + rng.uniform(0.02, 0.08, 10)
+        trial, tone, node = np.nonzero(rng.random((60, *answers.shape)) < 0.6)
+        answered = np.c_[trial, node, answers[tone, node] + rng.normal(0, 0.003, len(node))]
+        noise = np.c_[rng.integers((60, 10), size=(4000, 2)), rng.uniform(0, 2, 4000)]
+        events = pd.DataFrame(np.r_[answered, noise], columns=["cascade", "node", "time"])
+        return cn.read(events, repeats="keep", start="zero")
+
+    assert rate(fits(trials, 4)) <= 0.5
+
+
 def test_nodes_that_are_missing_from_the_same_recordings():
     def recordings(rng):
         counts = rng.poisson(16 * (rng.random((60, 4)) < 0.5).repeat(5, axis=1))

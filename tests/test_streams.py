@@ -208,3 +208,19 @@ def test_a_simulated_stream_is_recovered():
     graph = nx.gn_graph(10, seed=0)
     data = cn.simulate(graph, cn.Fading(0.2, mean_delay=0.05, background=1, repeats=True), 2, horizon=400)
     assert listed(cn.infer(data, n_jobs=1)) == set(graph.edges)
+
+
+def test_recordings_that_influence_each_other_are_one_stream_in_every_use(tmp_path):
+    rng = np.random.default_rng(0)
+    log = table(chain(strength=0.6)).assign(cascade=lambda events: rng.choice([*"abcdef"], len(events)))
+    data = cn.read(log, repeats="keep")
+    cn.infer(data, n_jobs=1).save(tmp_path / "joined.cnb")
+    result = cn.load(tmp_path / "joined.cnb")
+    assert listed(result) == set(CHAIN) and "one stream" in result.notes[0]
+    np.testing.assert_allclose(result.edges().strength, 0.6, rtol=0.25)
+    causes = cn.attribute(result, data)
+    assert causes[["cascade", "node", "time"]].drop_duplicates(ignore_index=True).equals(data.to_frame())
+    assert causes.query("node == 1 and source == 0").probability.sum() > 0.4 * np.sum(data.node == 0)
+    assert result.sources.cascade.tolist() == data.to_frame().cascade.tolist()
+    assert cn.model_check(result, data).misfits == list(result.misfits) == []
+    assert cn.predict(result, data).rate.sum() > 0.5 * len(log) / LENGTH

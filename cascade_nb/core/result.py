@@ -220,7 +220,9 @@ class RankedPairs:
     origin: float = 0.0  # When a usual cascade started.
     span: float = 100.0  # How long it was watched.
     n_seeds: int = 1  # How many seeds it had.
-    settings: dict[str, Any] = field(default_factory=dict)  # The version, seed, quick and keep of the call to `infer`.
+    settings: dict[str, Any] = field(
+        default_factory=dict
+    )  # Of the call to `infer`: version, seed, quick, keep, joined.
 
     def _warn_of_misfits(self) -> None:
         if self.misfits:

@@ -18,14 +18,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..core.cascades import Cascades
-from ..core.errors import CascadeWarning, InputError, warn, whole_number
+from ..core.errors import CascadeWarning, InputError, counted, warn, whole_number
 from ..core.response import Response, as_response, checked_degrees
-from ..core.result import Model, Result
+from ..core.result import Result
 from ..core.workers import Workers
 from ..files.read import read
 from .choice import choose, only_choice
 from .model_check import find_misfits
 from .outside import as_stimuli, stimulus_table
+from .recordings import as_fitted, causes_in, edges_cross, one_stream
 
 # %% ../../nbs/inference/infer.ipynb #e879345f
 class Method(NamedTuple):
@@ -105,9 +106,9 @@ def _candidate_table(candidates: Any, data: Cascades) -> pd.DataFrame:
     return pd.DataFrame({"source": data.nodes[source], "target": data.nodes[target]})
 
 
-def likeliest_sources(model: Model, data: Cascades) -> pd.DataFrame:
+def likeliest_sources(result: Result, data: Cascades) -> pd.DataFrame:
     """The likeliest cause of each event that is not a seed. The source is missing where that is no node."""
-    event, source, probability = model.causes(data)
+    event, source, probability = causes_in(result, data)
     top, best = np.zeros(data.n_events), np.full(data.n_events, -2, np.int32)
     np.maximum.at(top, event, probability)
     wins = probability == top[event]
@@ -206,13 +207,19 @@ def infer(
     told = {name: value for name, value in arguments.items() if value is not None}
     with Workers(n_jobs, client, progress) as workers:
         result = fit(data, method, told, keep=keep, quick=quick, seed=seed, workers=workers)
-        result = replace(
-            result, settings={"version": version("cascade_nb"), "seed": seed, "quick": quick, "keep": keep}
-        )
+        in_trials = "cascade" in told.get("stimuli", ())
+        if joined := not in_trials and edges_cross(result.model, data):
+            result = fit(one_stream(data)[0], method, told, keep=keep, quick=quick, seed=seed, workers=workers)
+            note = f"The {counted(data.n_cascades, 'recording')} influence each other, and were fitted as one stream."
+            result = replace(result, notes=(note, *result.notes))
+        settings = {"version": version("cascade_nb"), "seed": seed, "quick": quick, "keep": keep}
+        result = replace(result, settings=settings | {"joined": True} if joined else settings)
         if result.model is None:
             return result
-        tables = result.tables | {"sources": likeliest_sources(result.model, data)}
-        return replace(result, tables=tables, misfits=find_misfits(result.model, data, seed, workers))
+        tables = result.tables | {"sources": likeliest_sources(result, data)}
+        return replace(
+            result, tables=tables, misfits=find_misfits(result.model, as_fitted(result, data), seed, workers)
+        )
 
 # %% ../../nbs/inference/infer.ipynb #0ab7f085
 def usual_cascade(data: Cascades) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from ..core.errors import InputError, counted, examples, whole_number
 from ..core.result import Model, Result, model_of
 from ..core.workers import Workers
 from ..files.read import read
+from .recordings import as_fitted
 
 # %% ../../nbs/inference/model_check.ipynb #04dae581
 BLOCKS = 50  # Ten for each fold of the held-out check.
@@ -230,7 +231,7 @@ def matching_data(result: Result, data: Any) -> Cascades:
             f"The result has {counted(len(result.nodes), 'node')} ({examples(result.nodes)}) and the data has "
             f"{cascades.n_nodes:,} ({examples(cascades.nodes)}). Give the data that the result was inferred from."
         )
-    return cascades
+    return as_fitted(result, cascades)
 
 
 def model_check(result: Result, data: Any, *, repeats: int = REPEATS, seed: int = 0) -> ModelCheck:

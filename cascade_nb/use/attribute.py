@@ -14,6 +14,7 @@ from scipy.sparse import csgraph
 from ..core.cascades import Cascades, Codes, Floats, Offsets
 from ..core.result import Result
 from ..core.simulate import fitted_model
+from ..inference.recordings import causes_in
 from .forecast import read_like
 
 # %% ../../nbs/use/attribute.ipynb #2521261c
@@ -22,9 +23,9 @@ LISTED_SHARE = 0.001  # A cause is listed if it has at least this share of the p
 
 def plausible_causes(result: Result, data: Any) -> tuple[Cascades, Offsets, Codes, Floats]:
     """The data as the model reads it, and rows of event, source and probability, each event's likeliest first."""
-    model = fitted_model(result, "Attribution")
+    fitted_model(result, "Attribution")
     data = read_like(result, data)
-    event, source, chance = model.causes(data)
+    event, source, chance = causes_in(result, data)
     best = np.zeros(data.n_events)
     np.maximum.at(best, event, chance)
     rows = np.flatnonzero(chance >= LISTED_SHARE * best[event])

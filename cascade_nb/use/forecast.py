@@ -17,6 +17,7 @@ from ..core.errors import CascadeWarning, InputError, counted, examples, whole_n
 from ..core.result import Result, model_of, require_one, with_events
 from ..core.simulate import MAX_CASCADES, fitted_model, node_codes, run_on, usual_span
 from ..files.read import read
+from ..inference.recordings import as_fitted
 
 # %% ../../nbs/use/forecast.ipynb #294e8329
 def _kind(discrete: bool, repeats: bool, clock: Clock) -> str:
@@ -64,7 +65,7 @@ def in_progress(result: Result, cascade: Any, now: Any, **options: Any) -> Casca
     with warnings.catch_warnings():  # Many events at the last time are normal in mid-cascade.
         warnings.filterwarnings("ignore", ".*a code for 'never'", CascadeWarning)
         so_far = read_like(result, cascade, **options | ({} if now is None else {"end": now}))
-    require_one(so_far)
+    require_one(so_far := as_fitted(result, so_far))
     return so_far
 
 

@@ -38,6 +38,7 @@ from cascade_nb.files.write import (
     write_edges,
 )
 from ..inference.infer import fit, infer
+from ..inference.recordings import as_fitted
 from .breaks import given_breaks, moments, period_of, proposed_breaks, show_time
 from .persistence import learn_rates, smooth
 
@@ -401,6 +402,7 @@ def infer_periods(data: Any, breaks: Any = None, method: str = "auto", **options
     data = read(data)
     given = None if breaks is None or not data.n_events else given_breaks(data, breaks)
     pooled, seed = infer(data, method, **options), options.get("seed", 0)
+    data = as_fitted(pooled, data)
     cuts = given[1] if given else proposed_breaks(model_of(pooled, "Finding breaks"), data)
     effort = {"keep": options.get("keep"), "quick": options.get("quick", False), "seed": seed}
 

@@ -16,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from ..core.cascades import Cascades, Floats, Offsets
 from ..core.errors import InputError, counted, whole_number
 from ..core.result import Result
+from ..inference.recordings import as_fitted
 from ..use.attribute import Tree, likeliest_tree, plausible_causes
 from ..use.forecast import Forecast, read_like, stored_time
 from .drawing import shorten, time_unit
@@ -28,7 +29,7 @@ ROW_HEIGHT = 0.2  # inches
 
 def _tree_of(result: Result, data: Any, cascade: int) -> tuple[Cascades, Tree]:
     """One cascade or recording of the data, and its likeliest tree."""
-    data = read_like(result, data)
+    data = as_fitted(result, read_like(result, data))
     if whole_number(cascade, "cascade") >= data.n_cascades:
         raise InputError(f"cascade is a position from 0, and the data has {counted(data.n_cascades, 'cascade')}.")
     if not data.sizes[cascade]:
