@@ -345,9 +345,9 @@ def turned_round(found: Findings, n_nodes: int) -> Floats:
 SURE, BY_STRENGTH = 10.0, 2.0  # nats against an artefact, and more for each usual strength that the edge has
 
 
-def with_doubt(log_odds: Floats, strength: Floats, usual: float) -> Floats:
+def with_doubt(log_odds: Floats, coupling: Floats, usual: float) -> Floats:
     """Equation (2)."""
-    return np.asarray(-np.logaddexp(-log_odds, -SURE - BY_STRENGTH * strength.clip(0) / usual))
+    return np.asarray(-np.logaddexp(-log_odds, -SURE - BY_STRENGTH * coupling.clip(0) / usual))
 
 
 def as_result(data: Cascades, timing: Timing, outcome: Outcome, n_edges: int | None, keep: int, seed: int) -> Result:
@@ -361,7 +361,9 @@ def as_result(data: Cascades, timing: Timing, outcome: Outcome, n_edges: int | N
     if data.repeats and outcome.influence.knots[0] < 0:
         score = np.maximum(score, turned_round(found, data.n_nodes))
     columns, tables = edge_columns(outcome, timing, inhibits), fit_tables(data, outcome, model)
-    plain, score = score, with_doubt(score, columns["strength"], outcome.influence.strength[SHARED])
+    count = np.bincount(data.node, minlength=data.n_nodes) + 1
+    coupling = columns["strength"] * np.sqrt(count[found.source] / count[found.target])
+    plain, score = score, with_doubt(score, coupling, outcome.influence.strength[SHARED])
     chance = expit(score)
     if outcome.link is not None or data.repeats:
         columns["link"] = chance if outcome.link is None else np.maximum(outcome.link, chance)
