@@ -94,9 +94,7 @@ class Channel:
     knots: Floats  # of the delay
     shapes: Floats  # by bin and shape: a response is a weighted sum of shapes
     weights: Singles  # by node and shape
-    rank: int = (
-        0  # 1 if only the latest event counts, 2 for the one before it, and so on; -1 for the first; 0 if all do
-    )
+    rank: int = 0  # which event counts: 1 for the latest, 2 for the one before, -1 for the first; 0 if all do
     members: Codes = field(default_factory=lambda: np.zeros(0, np.int32))  # of the crowd; empty for everyone
     factors: int = -1  # which of the model's tables of factors multiplies it; -1 for none
     circle: Codes = field(default_factory=lambda: np.zeros(0, np.int32))  # by node, if they share their own events

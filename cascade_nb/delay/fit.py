@@ -23,6 +23,7 @@ from scipy.sparse import csgraph
 
 from ..core.cascades import Cascades, Codes, Floats, Offsets
 from ..core.errors import InputError
+from ..core.pairs import codes, count_shared
 from ..core.prior import EdgePrior, Features
 from ..core.result import Result, pairs_to_keep
 from ..core.workers import Parts, Workers, require_memory
@@ -250,7 +251,7 @@ def forecasting_habits(request: Request, data: Cascades, fit: Fit, found: Findin
     model = hazard_model(request.data, request.timing, found, fit.influence, (), ())
     problem = Problem(data, trains_of(data, fit.trains.knots))
     plain = Fit(problem, nodes, Design.of(data, channels, design.scales), request.threads)
-    plain.hazard += replace(model, hidden=(), stimuli=()).explain(request.data)[1].hazard[plain.events]
+    plain.hazard += replace(model, hidden=(), stimuli=()).explain(request.data, enduring=False)[1].hazard[plain.events]
     plain.sources = [Placed(plain, each.source, each.told) for each in fit.sources]
     plain.find_level()
     return plain.habits
@@ -308,7 +309,7 @@ def fit_targets(shared: Parts, targets: Offsets) -> Findings:
     for each in learned.told:
         add_stimulus(fit, each)
     for done in range(LOCAL_ROUNDS):
-        if done == SCREENINGS[0] and fit.left_out:
+        if done == SCREENINGS[0] and fit.left_out and np.any(fit.log_odds > 0):  # Only an edge can have hidden one.
             relist(fit)
         fit.weigh(fit.everyone, -np.inf if done == LOCAL_ROUNDS - 2 else UNLISTED)
         fit.fit_habits()
@@ -349,7 +350,7 @@ class SampleFit(NamedTuple):
 def best_sample_fit(request: Request, problem: Problem, design: Design, told: list[Told]) -> SampleFit:
     """The best fit to a sample of the targets: with no circles, with circles of edges, or with their crowds too."""
     alone, counts = np.arange(problem.data.n_nodes, dtype=np.int32), np.diff(problem.trains.first)
-    circle = alone if problem.data.repeats else circles_in(problem, SAMPLED_EVENTS, request.seed)
+    circle = alone if problem.data.repeats else circles_in(problem, SAMPLED_EVENTS, request.seed, request.threads)
     sample = sample_of(circle, counts, request.seed)
 
     def trial(design: Design, used: Codes) -> SampleFit:
@@ -379,12 +380,15 @@ def best_sample_fit(request: Request, problem: Problem, design: Design, told: li
 def suspects(found: Findings, n_nodes: int) -> Offsets:
     """The nodes whose likely edges close two triangles or more, group by group and the largest groups first."""
     sure = found.log_odds > 0
-    links = sparse.csr_array(
-        (np.ones(sure.sum(), np.float32), (found.source[sure], found.target[sure])), (n_nodes,) * 2
-    )
-    links = (links + links.T > 0).astype(np.float32)
-    modest = sparse.diags_array(1.0 * (np.diff(links.indptr) <= LOOK_BACK))  # A hub would make the product quadratic.
-    dense = (links @ modest @ links).multiply(links) > 1
+    modest = np.bincount(np.r_[found.source[sure], found.target[sure]], minlength=n_nodes) <= 2 * LOOK_BACK
+    sure &= modest[found.source] & modest[found.target]  # A hub would make the count quadratic.
+    links = sparse.csr_array((sure[sure], (found.source[sure], found.target[sure])), (n_nodes,) * 2)
+    links = (links + links.T).tocsr()
+    one, other = (codes(end) for end in sparse.triu(links).coords)
+    closed, certain = np.zeros(len(one), np.float32), np.ones((links.nnz, 4), np.float32)
+    count_shared(codes(links.indptr), codes(links.indices), certain, 0.0, one, other, closed)
+    dense = sparse.csr_array((closed[closed > 1], (one[closed > 1], other[closed > 1])), links.shape)
+    dense += dense.T
     group, nodes = csgraph.connected_components(dense, directed=False)[1], np.flatnonzero(dense.sum(axis=0))
     nodes = nodes[np.lexsort((group[nodes], -np.bincount(group)[group[nodes]]))]
     return np.asarray(nodes[np.bincount(group)[group[nodes]] > 3])

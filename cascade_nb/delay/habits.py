@@ -79,7 +79,7 @@ def usual_channels(data: Cascades, hindsight: bool) -> tuple[Channel, ...]:
 
 # %% ../../nbs/delay/habits.ipynb #69c639be
 SMALLEST_CROWD = 5  # Among fewer nodes in cascades, the crowd is only another name for their edges.
-LARGEST_CLIQUE = 8  # A fading crowd of so few could stand in for a real clique, so in cascades they get none.
+LARGEST_CLIQUE = 8  # A fading crowd of so few could stand in for a real clique, so in cascades theirs cannot fade.
 
 
 def hears(data: Cascades, channel: Channel, nodes: Offsets) -> Any:
@@ -323,9 +323,7 @@ class Habits:
         self.owner, cells = np.repeat(np.arange(self.size), np.diff(first)), design.cells
         cascade, time = data.cascade[events], data.time[events]
         self.caused, cell = time > entry_of(data)[cascade], cells.holding(cascade, time)
-        self.company = np.bincount(
-            self.owner, data.offsets[cascade + 1] - data.offsets[cascade], self.size
-        )  # events met
+        self.company = np.bincount(self.owner, data.offsets[cascade + 1] - data.offsets[cascade], self.size)
         self.kind, self.n_scaled = cells.kind[cell], design.totals.shape[1]
         self.hearing = np.hstack(
             [np.repeat(hears(data, each, targets)[:, None], each.shapes.shape[1], 1) for each in design.channels]
@@ -343,9 +341,7 @@ class Habits:
             total = np.r_[self.at_risk.sum(axis=(0, 1), dtype=float), self.own_exposure.sum(axis=0)]
             total += self.values.sum(axis=0, dtype=float) * (data.discrete and not data.repeats)
             mean = share * (self.caused.sum() + 1) / len(total) / np.where(total > TRACE, total, np.inf)
-            if (
-                data.repeats
-            ):  # Slow shapes of any channel can mimic a steady rate, so that rate begins with most events.
+            if data.repeats:  # Slow shapes can mimic a steady rate, so that rate begins with most events.
                 steady = design.channels[0].shapes.shape[1]
                 mean *= FIRST_ECHO
                 mean[:steady] = share * (self.caused.sum() + 1) / (total[:steady].sum() or 1)

@@ -49,9 +49,9 @@ def mass_up_to(knots: Floats, summed: Floats, delay: float) -> float:
 
 @kernel(error_model="numpy")
 def follow_edges(
-    trains: Trains, source: Codes, outgoing: Outgoing, priority: Floats
+    trains: Trains, source: Codes, outgoing: Outgoing, priority: Floats, enduring: bool
 ) -> tuple[Codes, Codes, Floats, Floats]:
-    """Rows of event, edge and hazard; and for each cascade the hazard from edges that was endured.
+    """Rows of event, edge and hazard; and if `enduring`, for each cascade the hazard from edges that was endured.
 
     An event that ties with a source's is its effect only if it has the lower `priority`.
     """
@@ -64,15 +64,14 @@ def follow_edges(
         for cause in range(first[source[edge]], first[source[edge] + 1] if strength else 0):
             c, then = cascade[cause], time[cause]
             effect = later = skip_to(cascade, time, effect, stop, c, -np.inf if once else then)
-            end = max(time[effect] - step, entry[c]) if once and effect < stop and cascade[effect] == c else window[c]
-            endured[c] += strength * (
-                mass_up_to(knots, summed, end - then) - mass_up_to(knots, summed, entry[c] - then)
-            )
+            if enduring:
+                struck = once and effect < stop and cascade[effect] == c
+                end = max(time[effect] - step, entry[c]) if struck else window[c]
+                passed = mass_up_to(knots, summed, end - then) - mass_up_to(knots, summed, entry[c] - then)
+                endured[c] += strength * passed
             while later < stop and cascade[later] == c and time[later] - then <= knots[-1]:
-                k, follows = (
-                    bin_of(knots, time[later] - then),
-                    time[later] > then or priority[event[cause]] > priority[event[later]],
-                )
+                k = bin_of(knots, time[later] - then)
+                follows = time[later] > then or priority[event[cause]] > priority[event[later]]
                 if k >= 0 and follows and time[later] > entry[c] and summed[k + 1] > summed[k]:
                     if n == len(events):
                         events, edges, values = doubled(events), doubled(edges), doubled(values)
@@ -240,15 +239,16 @@ class Terms:
         longest = np.array([max([self.edges.knots[-1], *extents])])
         return float(self.timing.restore(self.timing.visits[:1].sum() + 0 * longest, longest)[0])
 
-    def explain(self, given: Cascades) -> tuple[Cascades, Explanation]:
-        """The user's data in the model's time, and the hazard that the model finds in it."""
+    def explain(self, given: Cascades, enduring: bool = True) -> tuple[Cascades, Explanation]:
+        """The user's data in the model's time, and the hazard in it. Attribution needs nothing that was endured."""
         data = self.timed(given)
         hazard = self.background(data)
         trains, outgoing = trains_of(data, self.edges.knots[:2]), self.edges.outgoing(self.n_nodes)
-        event, edge, value, endured = follow_edges(trains, self.edges.source, outgoing, np.zeros(data.n_events))
+        priority = np.zeros(data.n_events)
         if self.edges.knots[0] < 0:  # Among events that tie, those that are best explained come first.
+            event, _, value, _ = follow_edges(trains, self.edges.source, outgoing, priority, False)
             priority = hazard + np.bincount(event, value, data.n_events)
-            event, edge, value, endured = follow_edges(trains, self.edges.source, outgoing, priority)
+        event, edge, value, endured = follow_edges(trains, self.edges.source, outgoing, priority, enduring)
         hazard += np.bincount(event, value, data.n_events)
         for source, told in self.told(given):
             events = np.flatnonzero(np.isin(data.node, source.follower))
@@ -394,18 +394,12 @@ class HazardModel(Terms):
 
     def causes(self, data: Cascades) -> tuple[Offsets, Codes, Floats]:
         """Rows of an event, a source or -1, and the source's share of the hazard at that event."""
-        data, found = self.explain(data)
-        share, caused = (
-            found.value / found.hazard[found.event],
-            np.flatnonzero(data.time > entry_of(data)[data.cascade]),
-        )
+        data, found = self.explain(data, enduring=False)
+        share = found.value / found.hazard[found.event]
+        caused = np.flatnonzero(data.time > entry_of(data)[data.cascade])
         rest = (1 - np.bincount(found.event, share, data.n_events))[caused].clip(0)
-        event, source = (
-            np.r_[found.event, caused],
-            np.r_[self.edges.source[found.edge], np.full(len(caused), -1, np.int32)],
-        )
-        order = np.argsort(event, kind="stable")
-        return event[order].astype(np.int64), source[order], np.r_[share, rest][order]
+        source = np.r_[self.edges.source[found.edge], np.full(len(caused), -1, np.int32)]
+        return np.r_[found.event, caused], source, np.r_[share, rest]
 
     def spontaneous_share(self, data: Cascades) -> float:
         """The expected share of events, seeds aside, that no edge caused."""

@@ -453,9 +453,8 @@ SETTLED = 0.015  # A fit has settled when its probabilities move by less than th
 def settle(fit: Fit, rounds: int) -> bool:
     """Alternate sweeps and refits, and end on a sweep of all pairs. Returns whether little still moved."""
     change, chance = np.inf, expit(fit.log_odds)
-    if (
-        fit.learning and not fit.rounds and fit.influence.odds[SHARED] == 1
-    ):  # The crowd is an equal edge from everyone, so edges begin like it.
+    if fit.learning and not fit.rounds and fit.influence.odds[SHARED] == 1:
+        # The crowd is an equal edge from everyone, so edges begin like it.
         fit.influence = first_influence(fit.trains.knots, fit.habits.crowd_masses(fit.trains.knots))
     caused = 0.0
     for done in range(rounds):

@@ -7,7 +7,7 @@ __all__ = ['Told', 'SLOWER', 'SOURCE_PRICE', 'ON_TRIAL', 'FOR_GOOD', 'MOST_TIMES
            'one_step', 'Placed', 'naming_price', 'spoke_price', 'total_score', 'seeding', 'recruits', 'pruned',
            'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'islands', 'cores', 'communities',
            'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'grown', 'snapshot',
-           'sources_near', 'relax', 'inner_pairs', 'clique_discount', 'try_source', 'recruit', 'revise', 'try_split',
+           'sources_near', 'relax', 'inner_pairs', 'clique_discount', 'try_source', 'enlarge', 'revise', 'try_split',
            'drop_downstream', 'trial_cost', 'add_sources', 'search']
 
 # %% ../../nbs/delay/search.ipynb #04fead73
@@ -488,7 +488,7 @@ def try_source(fit: Fit, plain: Plain, members: Offsets) -> tuple[bool, Offsets]
     return better, targets
 
 # %% ../../nbs/delay/search.ipynb #64043484
-def recruit(fit: Fit, placed: Placed) -> None:
+def enlarge(fit: Fit, placed: Placed) -> None:
     """Let followers join a source. A hidden one may also take them from the edges out of its present followers."""
     rivals = np.flatnonzero(np.isin(fit.pairs.source, placed.source.follower) & (not placed.told))
     met = ranges(fit.pairs.offsets[rivals], fit.pairs.offsets[rivals + 1])[1]
@@ -505,7 +505,7 @@ def recruit(fit: Fit, placed: Placed) -> None:
 
 def revise(fit: Fit, place: int) -> None:
     """Let followers join and leave one of the fit's sources, and drop it if the evidence is no lower without it."""
-    recruit(fit, fit.sources[place])
+    enlarge(fit, fit.sources[place])
     if (placed := fit.sources[place]).told:
         return
     targets, smaller = placed.targets, pruned(fit, placed)

@@ -9,6 +9,7 @@ __all__ = ['MOST_VALUES', 'ROUNDS_AFRESH', 'PLAUSIBLE', 'NUDGE', 'IDLE', 'REPLAC
 # %% ../../nbs/delay/tastes.ipynb #b15cd7ff
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from scipy.special import expit
 
 from ..core.cascades import Codes, Floats, Offsets
 from ..core.pairs import chunks
-from ..core.workers import kernel
+from ..core.workers import Workers, kernel
 from .background import hats
 from .habits import Design, Group, groups_in, with_groups
 from .rounds import Fit, FlatPrior, Problem, settle
@@ -156,15 +157,17 @@ def with_common_causes(fit: Fit, plain: Plain, work: int) -> Fit:
 @kernel
 def commonest(first: Offsets, partner: Codes, voters: Offsets, label: Codes, worth: Floats) -> Codes:
     """For each of these nodes, the label with the most votes among partner[first[node]:first[node + 1]]."""
-    found, votes = label[voters], np.zeros(len(label))
+    found, votes, cast = label[voters], np.zeros(len(label), np.int32), np.empty(len(partner), np.int32)
     for k, node in enumerate(voters):
-        most = 0.0
-        for other in partner[first[node] : first[node + 1]]:
-            votes[label[other]] += worth[label[other]] * (other != node)
-            if votes[label[other]] > most:
-                found[k], most = label[other], votes[label[other]]
-        for other in partner[first[node] : first[node + 1]]:
-            votes[label[other]] = 0.0
+        theirs, most = partner[first[node] : first[node + 1]], 0.0
+        for n in range(len(theirs)):  # With no branch in these two loops, their reads from memory overlap.
+            cast[n] = label[theirs[n]]
+        for n in range(len(theirs)):
+            votes[cast[n]] += theirs[n] != node
+        for n in range(len(theirs)):
+            if votes[cast[n]] > most and votes[cast[n]] * worth[cast[n]] > most:
+                found[k], most = cast[n], votes[cast[n]] * worth[cast[n]]
+            votes[cast[n]] = 0
     return found
 
 
@@ -172,7 +175,7 @@ PARTNERS, VOTES = 2, 20  # for each event; and rounds, after which few labels st
 DISCOUNT = 0.25  # A vote counts for its label's size to minus this power. At a half, true circles fall into pieces.
 
 
-def circles_in(problem: Problem, most: int, seed: int) -> Codes:
+def circles_in(problem: Problem, most: int, seed: int, threads: Workers) -> Codes:
     """The number of each node's circle. A circle with over `most` events falls apart into single nodes."""
     data, trains, rng = problem.data, problem.trains, np.random.default_rng(seed)
     nodes, partner = np.arange(data.n_nodes, dtype=np.int32), np.empty((data.n_events, PARTNERS), np.int32)
@@ -184,7 +187,9 @@ def circles_in(problem: Problem, most: int, seed: int) -> Codes:
     label = nodes.copy()
     for _ in range(VOTES):
         voters, worth = np.flatnonzero(rng.random(len(nodes)) < 0.5), np.bincount(label).clip(1) ** -DISCOUNT
-        label[voters] = commonest(PARTNERS * trains.first, partner.ravel(), voters, label, worth)
+        vote = partial(commonest, PARTNERS * trains.first, partner.ravel(), label=label, worth=worth)
+        polls = (partial(vote, some) for some in np.array_split(voters, threads.n_jobs))
+        label[voters] = np.concatenate(threads.side_by_side("Seeking circles", *polls))
     label = np.where(np.bincount(label, np.diff(trains.first))[label] > most, len(nodes) + nodes, label)
     return np.unique(label, return_inverse=True)[1].astype(np.int32)
 

@@ -76,7 +76,7 @@ def lead_in(gains_by_fold: Iterable[Floats], seed: int) -> Lead:
         gains = np.r_[gains, more]
         flipped = np.array([gains[rng.random(len(gains)) < 0.5].sum() for _ in range(FLIPS)])
         ahead, behind = np.mean(flipped <= 0), np.mean(flipped >= 0)  # Flipping a loss raises the sum.
-        if len(gains) >= ENOUGH_HELD or ahead < BEYOND_DOUBT or behind < CLEAR:
+        if len(gains) >= ENOUGH_HELD or ahead < BEYOND_DOUBT or behind < CLEAR or not gains.any():
             break
     return Lead(len(gains), float(gains.mean()), float(ahead))
 
@@ -153,11 +153,11 @@ class Fold:
         """An estimate of `by_joint - by_no_edges`, from a sample of the nodes."""
         n = self.train.n_nodes
         nodes = np.sort(np.random.default_rng(self.seed).permutation(n)[:SAMPLED_NODES])
-        linked, bare = (
-            self.predicted(self.fit(joint, self.train, candidates=pairs, explained=nodes))
-            for pairs in (self.candidates, NO_PAIRS)
-        )
-        return np.asarray((linked - bare) * n / len(nodes))
+        linked = self.fit(joint, self.train, candidates=self.candidates, explained=nodes)
+        if linked.edges().empty:
+            return np.zeros(self.test.n_cascades)
+        bare = self.fit(joint, self.train, candidates=NO_PAIRS, explained=nodes)
+        return np.asarray((self.predicted(linked) - self.predicted(bare)) * n / len(nodes))
 
 # %% ../../nbs/inference/choice.ipynb #b1e3566f
 SAMPLES = (160, 640)  # cascades

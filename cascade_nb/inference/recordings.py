@@ -60,7 +60,8 @@ def edges_cross(model: Model | None, given: Cascades) -> bool:
         return False
     if not len(likely := np.flatnonzero(model.edges.probability > 0.5)):
         return False
-    edges, (data, found) = model.edges.take(likely[np.argsort(model.edges.target[likely])]), model.explain(given)
+    edges = model.edges.take(likely[np.argsort(model.edges.target[likely])])
+    data, found = model.explain(given, enduring=False)
     events = np.arange(0, data.n_events, 1 + data.n_events // WEIGHED)
     densities, shares = np.r_[[found.hazard[events] / data.n_events], elsewhere(edges, data, events)], np.ones(3)
     for _ in range(MIXING_STEPS):
