@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = ['Told', 'SLOWER', 'SOURCE_PRICE', 'ON_TRIAL', 'FOR_GOOD', 'MOST_TIMES', 'FEWEST_FOLLOWERS', 'LINKED', 'HINT',
            'FEWEST_LINKS', 'MOST_CORES', 'DENSE', 'CROWDED', 'WIDESPREAD', 'GROWTHS', 'TRAINING', 'SLIGHT',
-           'LINKED_SHARE', 'SPLIT_STEPS', 'LEAN', 'APART', 'OVERHEAD', 'SEARCHES', 'PATIENCE', 'followers_rows',
-           'one_step', 'Placed', 'naming_price', 'spoke_price', 'total_score', 'seeding', 'recruits', 'pruned',
-           'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'islands', 'cores', 'communities',
-           'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'grown', 'snapshot',
+           'LINKED_SHARE', 'HOPEFUL', 'SPLIT_STEPS', 'LEAN', 'APART', 'OVERHEAD', 'SEARCHES', 'PATIENCE',
+           'followers_rows', 'one_step', 'Placed', 'naming_price', 'spoke_price', 'total_score', 'seeding', 'recruits',
+           'pruned', 'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'islands', 'cores', 'communities',
+           'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'Nursery', 'snapshot',
            'sources_near', 'relax', 'inner_pairs', 'clique_discount', 'try_source', 'enlarge', 'revise', 'try_split',
            'drop_downstream', 'trial_cost', 'add_sources', 'search']
 
@@ -369,46 +369,56 @@ SLIGHT = 0.3  # nats for each follower, and for each hundred events: training st
 LINKED_SHARE = 0.1  # A node that is linked to fewer of the followers is not hidden by its edges.
 
 
-def grown(fit: Fit, plain: Plain, source: Source) -> Source:
-    """The source after it has gathered followers in a world without edges, where no false edge can hide them."""
-    others, owner, caused, size = np.zeros(len(fit.hazard)), fit.habits.owner, fit.habits.caused, len(fit.targets)
-    for placed in fit.sources:
-        others[placed.rows] += placed.message
-    taken = sum(
-        np.bincount(owner[each.rows], each.message / fit.hazard[each.rows], size)
-        for each in fit.sources
-        if not each.told
-    )
-    level = 1 - taken / (np.bincount(owner, caused, size) + 1)
-    unexplained, links = plain.hazard * level[owner] + others, (all_links(fit) > 0).astype(float)
-    for turn in range(GROWTHS + 1):
-        (targets, rows), last, cell = followers_rows(fit, source), -np.inf, 0.0
+class Nursery:
+    """The world without edges, in which one source grows beside those that the fit has."""
+
+    def __init__(self, fit: Fit, plain: Plain) -> None:
+        self.fit, self.plain, self.others = fit, plain, np.zeros(len(fit.hazard))
+        owner, size, taken = fit.habits.owner, len(fit.targets), np.zeros(len(fit.targets))
+        for placed in fit.sources:
+            self.others[placed.rows] += placed.message
+            taken += np.bincount(owner[placed.rows], placed.message / fit.hazard[placed.rows], size) * (not placed.told)
+        self.level = 1 - taken / (np.bincount(owner, fit.habits.caused, size) + 1)
+        self.unexplained = plain.hazard * self.level[owner] + self.others
+
+    def score(self, targets: Offsets, rows: Offsets, hazard: Floats) -> float:
+        """The log likelihood of these targets, whose events have this hazard, but for what sources made them endure."""
+        at_events = self.fit.habits.caused[rows] @ np.log(-np.expm1(-hazard) if self.fit.saturates else hazard)
+        return float(at_events - self.level[targets] @ self.plain.endured[targets])
+
+    def train(self, source: Source) -> tuple[Source, Hearing, float]:
+        """The source after steps of EM, its pulses, and what it has gained."""
+        fit, plain, (targets, rows) = self.fit, self.plain, followers_rows(self.fit, source)
+        owner, caused, last, cell = fit.habits.owner[rows], fit.habits.caused[rows], -np.inf, 0.0
+        without = self.score(targets, rows, self.unexplained[rows])
         for done in range(TRAINING):
             if source.cell != cell:
                 hearing, cell = Hearing(source, fit.data, fit.events[rows], thin=True), source.cell
-            own = plain.hazard[rows] * level[owner[rows]]
-            hearing.infer(source, own + others[rows])
-            hazard = own + others[rows] + hearing.message
-            at_events = caused[rows] @ np.log(-np.expm1(-hazard) if fit.saturates else hazard)
-            score = float(hearing.total + at_events - level[targets] @ plain.endured[targets])
+            own = plain.hazard[rows] * self.level[owner]
+            hearing.infer(source, own + self.others[rows])
+            hazard = own + self.others[rows] + hearing.message
+            score = hearing.total + self.score(targets, rows, hazard)
             if (score - last < SLIGHT * max(len(targets), len(rows) / 100) and done > 1) or done == TRAINING - 1:
                 break
             spent = plain.hazard[rows] * time_spent(hazard) * fit.saturates
-            count, within = (
-                np.bincount(owner[rows], caused[rows] * each, size)[targets] for each in (own / hazard, spent)
-            )
-            level[targets] = (count + 1) / (plain.endured[targets] + within + 1)
+            count, within = (np.bincount(owner, caused * each, len(self.level)) for each in (own / hazard, spent))
+            self.level[targets] = (count[targets] + 1) / (plain.endured[targets] + within[targets] + 1)
             last, source = score, one_step(fit, source, hearing)
-        hidden = np.setdiff1d(
-            np.flatnonzero(links[targets].sum(axis=0) >= max(2, LINKED_SHARE * len(targets))), targets
-        )
-        if turn == GROWTHS or not len(hidden):
-            break
-        larger, gain = recruits(fit, source, hearing.pulses(), unexplained, ON_TRIAL, hidden)
-        if not gain:
-            break
-        source = larger
-    return source
+        return source, hearing, score - without
+
+    def grow(self, source: Source, hearing: Hearing) -> Source:
+        """A trained source, after it has gathered the followers that false edges may hide."""
+        links = (all_links(self.fit) > 0).astype(float)
+        for _ in range(GROWTHS):
+            targets = np.searchsorted(self.fit.targets, source.follower)
+            linked = np.flatnonzero(links[targets].sum(axis=0) >= max(2, LINKED_SHARE * len(targets)))
+            if not len(hidden := np.setdiff1d(linked, targets)):
+                break
+            larger, gain = recruits(self.fit, source, hearing.pulses(), self.unexplained, ON_TRIAL, hidden)
+            if not gain:
+                break
+            source, hearing, _ = self.train(larger)
+        return source
 
 # %% ../../nbs/delay/search.ipynb #4236bf69
 def snapshot(fit: Fit, targets: Offsets) -> Callable[[], None]:
@@ -465,9 +475,16 @@ def clique_discount(fit: Fit, members: Offsets) -> float:
     return max(float(saved - len(members) * naming_price(fit, len(members))), 0.0)
 
 # %% ../../nbs/delay/search.ipynb #f39e740c
+HOPEFUL = 0.2  # of the edges' evidence. A true source may gain well under all of it, since some edges are real.
+
+
 def try_source(fit: Fit, plain: Plain, members: Offsets) -> tuple[bool, Offsets]:
     """Try a source in place of the links among these targets. Returns whether it stays, and its followers."""
-    source = grown(fit, plain, first_source(fit, members))
+    nursery = Nursery(fit, plain)
+    source, hearing, gain = nursery.train(first_source(fit, members))
+    if gain < HOPEFUL * fit.found["evidence"][inner_pairs(fit, members)].clip(0).sum():
+        return False, members
+    source = nursery.grow(source, hearing)
     targets = followers_rows(fit, source)[0]
     undo = snapshot(fit, targets)
     relax(fit, targets, 1)

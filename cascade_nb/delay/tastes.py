@@ -23,11 +23,11 @@ from .habits import Design, Group, groups_in, with_groups
 from .rounds import Fit, FlatPrior, Problem, settle
 from cascade_nb.delay.search import (
     FEWEST_LINKS,
+    Nursery,
     Placed,
     Plain,
     all_links,
     communities,
-    grown,
     inner_pairs,
     naming_price,
     search,
@@ -140,7 +140,8 @@ def or_wide_sources(fit: Fit, plain: Plain) -> Fit:
         return fit
     bare = copy(fit)
     bare.sources = [placed for placed in fit.sources if placed.told]
-    sources = [grown(bare, plain, guess) for guess in plain.wide]
+    nurseries = ((Nursery(bare, plain), guess) for guess in plain.wide)
+    sources = [nursery.grow(*nursery.train(guess)[:2]) for nursery, guess in nurseries]
     rival = afresh(fit, fit.problem, followers_of(fit, sources), sources)
     waived = sum(np.log1p(placed.counts()).sum() / 2 for placed in rival.sources if not placed.told)
     return rival if total_score(rival) + waived > total_score(fit) else fit

@@ -163,8 +163,8 @@ class Fold:
 SAMPLES = (160, 640)  # cascades
 LARGE = 10 * SAMPLED_NODES  # With fewer nodes, a sample's noise would cost more than its speed gains.
 CONTESTS: list[tuple[str, Callable[[Fold], Floats]]] = [  # the rival, and the gain over it
-    ("shared tastes with no edges", lambda fold: fold.by_joint - fold.by_tastes),
     ("delay", lambda fold: fold.by_joint - fold.by_delay),
+    ("shared tastes with no edges", lambda fold: fold.by_joint - fold.by_tastes),
 ]
 HEATS: list[tuple[str, Callable[[Fold], Floats]]] = [  # These come first on a large network.
     ("no edges", lambda fold: fold.edges_gain),
