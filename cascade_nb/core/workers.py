@@ -411,6 +411,10 @@ class Workers:
         if self._cluster:
             self._cluster.release()
 
+    def count(self) -> int:
+        """How many tasks can run at once."""
+        return max(sum(self._cluster.client.nthreads().values()), 1) if self._cluster else self.n_jobs
+
     def send(self, data: Any) -> None:
         """Send `data` to a cluster, ahead of the `map` that needs it."""
         if self._cluster:

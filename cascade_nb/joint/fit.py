@@ -121,7 +121,7 @@ def run_pilot(start: Sampler, effort: Effort) -> Sampler:
             best, score = choose_rule(wide, effort.trial)
             if score > bare.score() + NETWORK_PRICE:
                 return best
-    rise = min(1.0, 4 * np.sqrt(n / max(len(spells.node), 1)))
+    rise = min(1.0, 4 * np.sqrt(n / max(len(spells.opened), 1)))
     rate = as_rate(bare.dynamics.response) * (1 + rise * FRACTIONS)
     bare.dynamics = bare.dynamics._replace(response=-np.expm1(-rate))
     run_trial(bare, effort.trial, cautious=False)

@@ -28,8 +28,6 @@ class Spells(NamedTuple):
     cascade: Ints  # the cascade of each spell
     begin: Ints  # a spell covers steps begin + 1 to begin + length
     length: Ints
-    opening: Ints  # node[opening[s]:opening[s + 1]] activated at begin[s]
-    node: NDArray[np.uint32]
     by_node: Ints  # node i's events open the spells opened[by_node[i]:by_node[i + 1]]
     opened: NDArray[np.uint32]
 
@@ -53,8 +51,6 @@ def cut_into_spells(data: Cascades, ages: Ints = NONE, periods: Ints = NONE) -> 
         cascade=cascade,
         begin=begin,
         length=np.maximum(np.diff(begin, append=0), 0),
-        opening=opening,
-        node=data.node.astype(np.uint32),
         by_node=np.append(0, np.cumsum(np.bincount(data.node, minlength=data.n_nodes))),
         opened=spell[np.argsort(data.node.astype(np.min_scalar_type(data.n_nodes)), kind="stable")],
     )

@@ -238,7 +238,8 @@ def draw_up_shortlist(target: Target, units: Ints, scale: Floats, size: int) -> 
     diluted, weight = target.room_for(target.plan.rule.unit, units[0], scale[0])
     screens = [target.joining(diluted, weight), second_screen(target, units, scale)]
     for odds in screens:
-        best = np.argsort(-odds)[:size]
+        best = np.argpartition(-odds, size)[:size]
+        best = best[np.argsort(-odds[best])]
         merit[best] = np.maximum(merit[best], WORTH_KEEPING / np.arange(1, size + 1))
     merit[units.any(axis=0)], merit[np.isinf(target.prior)] = 2, -1
     outside = expit(screens[0] + target.log_likelihood(diluted) - target.log_likelihood(held))
@@ -287,7 +288,7 @@ def advance(space: SearchSpace, plan: Round, node: int, before: Chain) -> Chain:
     target, rng = Target(space, plan, node, before), np.random.default_rng([space.seed, plan.number, node])
     units, scale = starting_state(target)
     nodes, n, k = np.flatnonzero(target.prior > -np.inf), len(target.prior), int(np.count_nonzero(units[0]))
-    size = min(ENTRIES * n // (len(space.spells.node) + 1), LONGEST)
+    size = min(ENTRIES * n // (len(space.spells.opened) + 1), LONGEST)
     size, outside = max(size, int(units.any(axis=0).sum()) + k + SPARE), np.zeros(n)
     if space.prune and len(nodes) > size:
         nodes, outside = draw_up_shortlist(target, units, scale, size)
@@ -307,8 +308,8 @@ def advance_block(shared: Parts, chains: list[tuple[int, Chain]]) -> dict[int, C
     return {node: advance(space, plan, node, before) for node, before in chains}
 
 # %% ../../nbs/joint/rounds.ipynb #5ca5923c
-TASKS = 24  # about. With fewer, threads idle while the last one ends; with more, a cluster's scheduler lags.
-TASK_TARGETS = 32  # targets in a task, at most
+TASKS = 4  # for each thread. With fewer, threads idle while the last one ends; with more, a cluster's scheduler lags.
+TASK_TARGETS = 128  # targets in a task, at most, so that a long round shows its progress
 REST_AFTER = 2  # rounds without doubt
 
 
@@ -352,7 +353,7 @@ class Sampler:
         )
         # A target goes on from its last draw, so the others need not travel.
         items = [(node, self.chains[node]._replace(draws=self.chains[node].draws[-1:])) for node in targets]
-        size = min(len(items) // TASKS + 1, TASK_TARGETS)
+        size = min(len(items) // (TASKS * self.workers.count()) + 1, TASK_TARGETS)
         tasks = [items[at.start : at.stop] for at in blocks(len(items), size)]
         shared = Parts([self.space, plan])
         found = self.workers.map(advance_block, shared, tasks, f"Searching, round {self.rounds + 1}")
