@@ -15,7 +15,7 @@ class Rule(NamedTuple):
     """How much freedom the weights have. A provider's weight is its units over the node's scale."""
 
     name: str
-    units: tuple[int, ...] = (1,)  # the slab: the equally likely units of a provider
+    units: tuple[int, ...] = (1,)  # the slab: the equally likely units of a provider, in ascending order
     fixed: float = 0.0  # the scale, if it is the same for all nodes
     spread: float = 0.0  # s in equation (3), if each node has its own scale
 

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['FLOOR', 'SLOTS', 'FNV_BASIS', 'FNV_PRIME', 'FLAG_SHARE', 'UNIFORMS', 'EXCHANGE_EVERY', 'make_tables', 'read_off',
-           'screen', 'RiskRows', 'gather_rows', 'toggle', 'score_candidates', 'SetPrior', 'count_units', 'scale_of',
-           'weigh_choices', 'set_key', 'move', 'walk', 'eliminate', 'compile_walk']
+           'screen', 'RiskRows', 'gather_rows', 'toggle', 'Scratch', 'scratch_for', 'score_candidates', 'SetPrior',
+           'count_units', 'scale_of', 'weigh_choices', 'set_key', 'move', 'walk', 'eliminate', 'compile_walk']
 
 # %% ../../nbs/joint/search.ipynb #77b03311
 from typing import NamedTuple
@@ -127,7 +127,20 @@ def toggle(rows: RiskRows, candidate: int, units: int, change: Ints) -> None:
         change[row - np.uint32(1)] -= units
 
 
-@kernel(fastmath={"contract"})
+class Scratch(NamedTuple):
+    """Room to work in."""
+
+    levels: Floats  # [active units, kind]: ℓ as it is, diluted, and the lift
+    suffix: Singles  # for each row
+
+
+@kernel
+def scratch_for(rows: RiskRows, table: Singles, most_units: int) -> Scratch:
+    """Room for sets that have up to this many units in all."""
+    return Scratch(levels=np.empty((most_units + 1, len(table), 3)), suffix=np.empty(len(rows.kind), np.float32))
+
+
+@kernel(allocates=False, fastmath={"contract"})
 def score_candidates(
     rows: RiskRows,
     change: Ints,
@@ -136,13 +149,13 @@ def score_candidates(
     scale: tuple[float, float],
     units: int,
     joined: Floats,
-    suffix: Singles,
+    scratch: Scratch,
 ) -> float:
     """Return log L of the current set, and fill `joined` with log L if each candidate were added with these units.
 
     The set has `total` units. `scale` is the number that makes a pressure of 1, before and after the addition.
     """
-    levels = np.empty((total + 1, len(table), 3))  # for each number of active units: ℓ as it is, diluted, and the lift
+    levels, suffix = scratch
     for m in range(total + 1):
         now, idle, active = on_grid(m / scale[0]), on_grid(m / scale[1]), on_grid((m + units) / scale[1])
         for k in range(len(table)):
@@ -193,7 +206,7 @@ def scale_of(prior: SetPrior, total: int, own: float) -> tuple[float, float]:
 FLOOR = 600.0  # in nats below the best choice; much further, and exp would underflow
 
 
-@kernel
+@kernel(allocates=False)
 def weigh_choices(
     rows: RiskRows,
     table: Singles,
@@ -202,7 +215,7 @@ def weigh_choices(
     change: Ints,
     owns: tuple[float, float],
     offer: tuple[int, int],
-    suffix: Singles,
+    scratch: Scratch,
     odds: Floats,
 ) -> None:
     """Fill `odds` for each candidate, and last for nobody: its chance in either variant, and that of neither."""
@@ -210,7 +223,7 @@ def weigh_choices(
     variants, best = 1 + (prior.spread > 0), -np.inf
     for v in range(variants):
         before, after = scale_of(prior, total, owns[v]), scale_of(prior, total + offer[v], owns[v])
-        here = score_candidates(rows, change, total, table, (before[0], after[0]), offer[v], odds[v, :n], suffix)
+        here = score_candidates(rows, change, total, table, (before[0], after[0]), offer[v], odds[v, :n], scratch)
         odds[v, n] = here + before[1] + prior.by_size[k] + np.log(STAY if k else 1.0)
         shift, best = after[1] + prior.by_size[k + 1] + np.log((1 - STAY) / (k + 1)), max(best, odds[v, n])
         for i in range(n):
@@ -247,7 +260,7 @@ def set_key(units: Ints) -> np.uint64:
 FLAG_SHARE = 0.001  # the weight of the plain count, which speaks for a member that was never taken out
 
 
-@kernel
+@kernel(allocates=False)
 def move(
     rows: RiskRows,
     table: Singles,
@@ -258,13 +271,12 @@ def move(
     uniforms: Floats,
     keys: NDArray[np.uint64],
     memo: Floats,
-    suffix: Singles,
+    scratch: Scratch,
     chances: Floats,
 ) -> float:
     """Take out one member or nobody, and put in one candidate or nobody. Returns the new own scale.
 
-    Adds each candidate's chances of being out and in to `chances`. `memo` holds the choices of the sets with these
-    `keys`, and `suffix` is room to work in.
+    Adds each candidate's chances of being out and in to `chances`. `memo` holds the choices of the sets with `keys`.
     """
     n, k = len(units), count_units(units)[0]
     offer = prior.units[int(uniforms[0] * len(prior.units))], prior.units[int(uniforms[1] * len(prior.units))]
@@ -279,7 +291,7 @@ def move(
     slot = (key >> np.uint64(32)) % np.uint64(len(keys))
     odds = memo[slot]
     if prior.spread or keys[slot] != key:
-        weigh_choices(rows, table, prior, units, change, owns, offer, suffix, odds)
+        weigh_choices(rows, table, prior, units, change, owns, offer, scratch, odds)
         keys[slot] = key
     worth = FLAG_SHARE + (1 - FLAG_SHARE) * (k + 1) / (1 - STAY)
     for i in range(chances.shape[1]):
@@ -310,8 +322,8 @@ def walk(
     `units` and `own` hold the replicas' states and are updated. `drawn` gets replica 0's weights at even intervals.
     """
     replicas, n = units.shape
-    change, suffix = np.zeros((replicas, len(rows.kind)), np.int64), np.empty(len(rows.kind), np.float32)
-    slots = 1 if prior.spread else SLOTS
+    change, slots = np.zeros((replicas, len(rows.kind)), np.int64), 1 if prior.spread else SLOTS
+    scratch = scratch_for(rows, tables[0], n * prior.units[-1])
     keys, memo = np.zeros((replicas, slots), np.uint64), np.empty((replicas, slots, 3, n + 1))
     chances, unused = np.zeros((min(replicas, 2), 2, n)), np.zeros((2, 0))
     for replica in range(replicas):
@@ -330,7 +342,7 @@ def walk(
                 uniforms=uniforms[step, replica],
                 keys=keys[replica],
                 memo=memo[replica],
-                suffix=suffix,
+                scratch=scratch,
                 chances=chances[replica] if replica < 2 else unused,
             )
         if step % EXCHANGE_EVERY == EXCHANGE_EVERY - 1:
@@ -341,7 +353,7 @@ def walk(
                     scale = scale_of(prior, total, own[held])[0]
                     for replica in range(low, low + 2):
                         fit = score_candidates(
-                            rows, change[held], total, tables[replica], (scale, scale), n, unused[0], suffix
+                            rows, change[held], total, tables[replica], (scale, scale), n, unused[0], scratch
                         )
                         gain += -fit if replica == held else fit
                 if np.log(uniforms[step, low, 5]) < gain:
@@ -360,14 +372,14 @@ def walk(
 @kernel
 def eliminate(rows: RiskRows, table: Singles, prior: SetPrior, unit: int, own: float, parts: Ints) -> Floats:
     """Thin the copies of a set in `parts`, to one member fewer in each row. Returns each row's log L."""
-    change, suffix = np.zeros(len(rows.kind), np.int64), np.empty(len(rows.kind), np.float32)
     logs, heavier, n = np.zeros(len(parts)), np.empty(parts.shape[1]), parts.shape[1]
+    change, scratch = np.zeros(len(rows.kind), np.int64), scratch_for(rows, table, n * prior.units[-1])
     for i in range(n):
         toggle(rows, i, parts[0, i], change)
     for at in range(len(parts)):
         total, weakest = count_units(parts[at])[1], 0
         scale = scale_of(prior, total, own)[0], scale_of(prior, total + unit, own)[0]
-        logs[at] = score_candidates(rows, change, total, table, scale, unit, heavier, suffix)
+        logs[at] = score_candidates(rows, change, total, table, scale, unit, heavier, scratch)
         for i in range(n):
             if parts[at, i] and (heavier[i] < heavier[weakest] or not parts[at, weakest]):
                 weakest = i
@@ -381,7 +393,7 @@ def compile_walk() -> None:
     """Compile `walk` and `eliminate` for the types that the method gives them."""
     floats, ints, places = np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.uint32)
     rows = RiskRows(kind=places, weight=floats, last=places, carry=floats, offsets=ints, entries=places)
-    prior = SetPrior(by_size=floats, source=floats, units=ints, fixed=0.0, spread=0.0)
-    tables, uniforms = np.zeros((0, 0, 0), np.float32), np.zeros((0, 0, UNIFORMS))
+    prior = SetPrior(by_size=floats, source=floats, units=np.ones(1, np.int64), fixed=0.0, spread=0.0)
+    tables, uniforms = np.zeros((1, 0, 0), np.float32), np.zeros((0, 0, UNIFORMS))
     walk(rows, tables, prior, ints.reshape(0, 0), floats, uniforms, floats.reshape(0, 0))
-    eliminate(rows, np.zeros((0, 0), np.float32), prior, 1, 1.0, ints.reshape(0, 0))
+    eliminate(rows, tables[0], prior, 1, 1.0, ints.reshape(0, 0))
