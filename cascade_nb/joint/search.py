@@ -243,13 +243,13 @@ def weigh_choices(
     odds[2, top] = share * others
 
 # %% ../../nbs/joint/search.ipynb #c7ccbdd7
-SLOTS = 64  # sets that a replica remembers; more are seldom met again within a round
-FNV_BASIS, FNV_PRIME = np.uint64(0xCBF29CE484222325), np.uint64(0x100000001B3)  # of the 64-bit Fowler–Noll–Vo hash
+SLOTS = 64  # sets that a replica remembers: room for those of a few dozen members
+FNV_BASIS, FNV_PRIME = np.uint64(0xCBF29CE484222325), np.uint64(0x100000001B3)
 
 
 @kernel(allocates=False)
 def set_key(units: Ints) -> np.uint64:
-    """A hash of the members."""
+    """The 64-bit Fowler–Noll–Vo hash of the members."""
     key = FNV_BASIS
     for i in range(len(units)):
         if units[i]:
@@ -288,7 +288,7 @@ def move(
         toggle(rows, i, -units[i], change)
         offer, k, units[i] = (units[i], offer[1]), k - 1, 0
     owns, key = (own, own * np.exp(prior.spread * (2 * uniforms[3] - 1))), set_key(units)
-    slot = (key >> np.uint64(32)) % np.uint64(len(keys))
+    slot = key % np.uint64(len(keys))
     odds = memo[slot]
     if prior.spread or keys[slot] != key:
         weigh_choices(rows, table, prior, units, change, owns, offer, scratch, odds)
