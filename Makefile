@@ -18,8 +18,8 @@ demo: .venv/.run
 	$(BIN)/cascade-nb demo
 
 # The test processes already fill two cores, so each gets one thread, unless a test asks for more.
-PYTEST = NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n $(PROCESSES) --dist worksteal
-PROCESSES := 2
+PYTEST = NUMBA_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest $(SHARING)
+SHARING := -n 2 --dist worksteal
 
 # The tests with this mark. Only their files are collected, since loading the others takes many seconds.
 marked = -m $(1) $(shell grep -l 'mark\.$(1)' tests/test_*.py)
@@ -34,8 +34,9 @@ test-book: .venv/.dev
 	$(BIN)/python -m tools.site
 	SITE=_site $(PYTEST) $(call marked,site)
 
-# This half has three fifths of the work, and with three of the five processes it ends when the other does.
-test-rest: PROCESSES := 3
+# This half has three fifths of the work, and so three of the five processes. Each takes a whole file at a time, in
+# the order of tests/conftest.py, so that a file's cluster, browser and fits are set up once.
+test-rest: SHARING := -n 3 --dist loadfile --no-loadscope-reorder
 test-rest: .venv/.dev
 	$(PYTEST) -m "not book and not site"
 

@@ -31,14 +31,19 @@ QUIET_BROWSER = [
     "--disable-quic",
     "--disable-background-networking",
     "--disable-component-update",
+    "--js-flags=--no-opt --no-maglev --single-threaded-gc",  # A page is gone before optimising its scripts would pay.
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # It can reach only the tests' own servers.
 ]
 
 
+# The test files that take longest, in order. The many short ones then fill the cores to the end.
+LONGEST = "joint streams delay state_policies causes benchmark diagnostics report reference cli periods cluster"
+
+
 def pytest_collection_modifyitems(items):
-    """Begin with the files that hold the longest single tests, or one core would wait for them at the end."""
-    items.sort(key=lambda item: item.path.stem not in ("test_benchmark", "test_state_policies", "test_causes"))
+    places = {f"test_{name}": place for place, name in enumerate(LONGEST.split())}
+    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
 
 
 def pytest_collection_finish():

@@ -106,7 +106,7 @@ def test_knowledge_from_files(cli):
 
 def test_simulated_timestamps_go_to_the_delay_method(cli):
     assert cli("simulate karate --response fading:0.5,2 --cascades 300 -o stamps.csv")[0] == 0
-    status, out, err = cli("infer stamps.csv")
+    status, out, err = cli("infer stamps.csv --quick")
     assert status == 0 and "Chose the delay method" in err
     assert cn.score(pd.read_csv(io.StringIO(out)), cn.datasets.karate())["precision"] > 0.8
 

@@ -3,6 +3,8 @@
 import gc
 
 from docutils import nodes
+from pygments.lexers import PythonLexer
+from pygments.token import Name, Punctuation, Text, Whitespace
 
 from tools.site import downloads
 
@@ -53,6 +55,14 @@ html_theme_options = {
 }
 
 
+class LightLexer(PythonLexer):
+    """Leaves unmarked what has the colour of plain text. That halves the elements that a browser must lay out."""
+
+    def get_tokens_unprocessed(self, text):
+        for place, kind, word in super().get_tokens_unprocessed(text):
+            yield place, Text if kind in (Name, Punctuation, Whitespace) else kind, word
+
+
 def keep_equations_as_written(_, tree):
     """Sphinx would wrap an equation of several lines in `split`, inside which a \\tag is an error."""
     for equation in tree.findall(nodes.math_block):
@@ -67,5 +77,6 @@ def name_the_download(_, page, __, context, tree):
 
 
 def setup(app):
+    app.add_lexer("python", LightLexer)
     app.connect("html-page-context", name_the_download)
     app.connect("doctree-read", keep_equations_as_written)
