@@ -295,8 +295,8 @@ def advance(space: SearchSpace, plan: Round, node: int, before: Chain) -> Chain:
     (rows, prior), units = target.among(nodes), np.ascontiguousarray(units[:, nodes])
     cost = 4 * len(rows.kind) + len(rows.entries) + 20 * len(nodes)  # of a move, in table look-ups
     moves = max(int(min(plan.work / cost, MOVES * len(nodes)) / (1 + 4 * before.sure_rounds)), MOVES * (k + 3))
-    drawn = np.zeros((DRAWS, len(nodes)))
-    chances = walk(rows, plan.tables, prior, units, scale, rng.random((moves, len(units), UNIFORMS)), drawn)
+    drawn, uniforms = np.zeros((DRAWS, len(nodes))), rng.random((moves, len(units), UNIFORMS))
+    chances = walk(rows, plan.tables, prior, units, own=scale, uniforms=uniforms, drawn=drawn)
     draws = tuple(Providers(nodes[held], row[held]) for row, held in zip(drawn, drawn > 0, strict=True))
     found = Chain(shortlist=nodes, units=units, scale=scale, draws=draws)
     return update_means(target, found, chances / chances.sum(axis=1, keepdims=True), outside)

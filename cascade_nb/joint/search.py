@@ -223,7 +223,9 @@ def weigh_choices(
     variants, best = 1 + (prior.spread > 0), -np.inf
     for v in range(variants):
         before, after = scale_of(prior, total, owns[v]), scale_of(prior, total + offer[v], owns[v])
-        here = score_candidates(rows, change, total, table, (before[0], after[0]), offer[v], odds[v, :n], scratch)
+        here = score_candidates(
+            rows, change, total, table, scale=(before[0], after[0]), units=offer[v], joined=odds[v, :n], scratch=scratch
+        )
         odds[v, n] = here + before[1] + prior.by_size[k] + np.log(STAY if k else 1.0)
         shift, best = after[1] + prior.by_size[k + 1] + np.log((1 - STAY) / (k + 1)), max(best, odds[v, n])
         for i in range(n):
@@ -291,7 +293,9 @@ def move(
     slot = key % np.uint64(len(keys))
     odds = memo[slot]
     if prior.spread or keys[slot] != key:
-        weigh_choices(rows, table, prior, units, change, owns, offer, scratch, odds)
+        weigh_choices(
+            rows, table, prior, units=units, change=change, owns=owns, offer=offer, scratch=scratch, odds=odds
+        )
         keys[slot] = key
     worth = FLAG_SHARE + (1 - FLAG_SHARE) * (k + 1) / (1 - STAY)
     for i in range(chances.shape[1]):
@@ -353,7 +357,14 @@ def walk(
                     scale = scale_of(prior, total, own[held])[0]
                     for replica in range(low, low + 2):
                         fit = score_candidates(
-                            rows, change[held], total, tables[replica], (scale, scale), n, unused[0], scratch
+                            rows,
+                            change[held],
+                            total,
+                            tables[replica],
+                            scale=(scale, scale),
+                            units=n,
+                            joined=unused[0],
+                            scratch=scratch,
                         )
                         gain += -fit if replica == held else fit
                 if np.log(uniforms[step, low, 5]) < gain:
@@ -379,7 +390,9 @@ def eliminate(rows: RiskRows, table: Singles, prior: SetPrior, unit: int, own: f
     for at in range(len(parts)):
         total, weakest = count_units(parts[at])[1], 0
         scale = scale_of(prior, total, own)[0], scale_of(prior, total + unit, own)[0]
-        logs[at] = score_candidates(rows, change, total, table, scale, unit, heavier, scratch)
+        logs[at] = score_candidates(
+            rows, change, total, table, scale=scale, units=unit, joined=heavier, scratch=scratch
+        )
         for i in range(n):
             if parts[at, i] and (heavier[i] < heavier[weakest] or not parts[at, weakest]):
                 weakest = i
