@@ -97,7 +97,6 @@ Reference:
   - core/result
   - core/workers
   - inference/infer
-  - inference/outside
   - delay/findings
   - files/times
   - files/tables

@@ -544,3 +544,10 @@ def test_pairs_with_the_time_first_are_refused_and_pairs_sorted_by_node_are_not(
     assert read("\n".join(" ".join(f"{n},{t}" for n, t in sorted(line)) for line in lines)).n_events == 120
     with pytest.raises(cn.InputError, match="with the time first"):
         read("\n".join(" ".join(f"{t},{n}" for t, n in sorted(pair[::-1] for pair in line)) for line in lines))
+
+
+def test_a_log_of_clocks_that_passes_midnight_is_refused():
+    rows = ["Inés,23:10", "Wen,23:55", "Omar,00:20", "Inés,01:05"]
+    with pytest.raises(cn.InputError, match="pass midnight"):
+        read("\n".join(["node,time", *rows]), repeats="keep")
+    assert read("\n".join(["node,time", *rows[2:], *rows[:2]]), repeats="keep").n_events == 4

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['NO_MARK', 'names_nodes', 'read_nodes', 'whole_numbers', 'read_degrees', 'find_events', 'in_stored_unit', 'check_span',
-           'apply_rules', 'second_look', 'as_list', 'read']
+           'apply_rules', 'passes_midnight', 'second_look', 'as_list', 'read']
 
 # %% ../../nbs/files/read.ipynb #8f37d436
 import re
@@ -36,7 +36,7 @@ from cascade_nb.files.tables import (
     words_of,
 )
 from .text import naming, read_delimited
-from .times import Times, doubtful_time, note, parse_times, refusing, taking_notes
+from .times import DAY, Times, doubtful_time, note, parse_times, refusing, taking_notes
 from .wide_tables import could_be_ours, is_wide, read_panel, read_trains, read_wide, with_final_states
 from .write import rules_of
 
@@ -149,12 +149,22 @@ def apply_rules(events: Activations, nodes: Any, given: dict[str, Any]) -> Casca
     )  # fmt: skip
 
 # %% ../../nbs/files/read.ipynb #42327bc1
+def passes_midnight(events: Activations) -> bool:
+    """Whether the times are clocks that, row after row within a cascade, only ever fall back by most of a day."""
+    if not events.times.durations or np.nanmax(events.times.values) >= DAY:
+        return False
+    steps = pd.Series(events.times.values).groupby(np.asarray(events.cascade)).diff()
+    return bool(0 < (steps < 0).sum() == (steps < -DAY / 2).sum() <= (steps > 0).sum())
+
+
 def second_look(data: Cascades, events: Activations, options: Options) -> None:
-    """Refuse a time that may stand for never, and labels that are damaged."""
+    """Refuse a time that may stand for never, clocks that lack their day, and labels that are damaged."""
     settled = options.never or "end" in events.rules or options.columns.get("node") == "stimulus"
     if not settled and (odd := doubtful_time(events.times, data)):
         remedy = f"To leave it out, give --never {odd}, and to keep it, --never none."
         raise InputError(f"The time {odd} may mean 'never', or be mistyped. {remedy}")
+    if passes_midnight(events):
+        raise InputError("The times are clocks that pass midnight. Add the dates, or if they are durations, sort them.")
     check_labels(data.nodes)
     check_labels(data.names)
 

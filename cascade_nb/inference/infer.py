@@ -24,10 +24,10 @@ from ..core.errors import CascadeWarning, InputError, counted, warn, whole_numbe
 from ..core.response import Response, as_response, checked_degrees
 from ..core.result import Result
 from ..core.workers import Workers
+from ..delay.stimuli import as_stimuli, stimulus_table
 from ..files.read import read
 from .choice import choose, only_choice
 from .model_check import find_misfits
-from .outside import as_stimuli, stimulus_table
 from .recordings import as_fitted, causes_in, edges_cross, one_stream
 
 # %% ../../nbs/inference/infer.ipynb #e879345f
@@ -122,7 +122,8 @@ def likeliest_sources(result: Result, data: Cascades, workers: Workers) -> pd.Da
         wins = probability == top[event]
         best[event[wins]] = source[wins]
 
-    cuts = [] if result.settings.get("joined") else np.flatnonzero(np.diff(data.offsets[:-1] // ATTRIBUTED)) + 1
+    size = data.n_events + 1 if result.settings.get("joined") else ATTRIBUTED
+    cuts = np.flatnonzero(np.diff(data.offsets[:-1] // size)) + 1
     workers.side_by_side("Attributing", *(partial(attribute, *ends) for ends in pairwise([0, *cuts, data.n_cascades])))
     caused = best > -2
     columns = {"cascade": data.names[data.cascade[caused]], "node": data.nodes[data.node[caused]]}
@@ -215,7 +216,7 @@ def infer(
         "form": form,
         "finish": finish,
     }
-    told = {name: value for name, value in arguments.items() if value is not None}
+    told: dict[str, Any] = {name: value for name, value in arguments.items() if value is not None}
     with Workers(n_jobs, client, progress) as workers:
         result = fit(data, method, told, keep=keep, quick=quick, seed=seed, workers=workers)
         in_trials = "cascade" in told.get("stimuli", ())
