@@ -1187,6 +1187,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'cascade_nb/delay/tastes.py'),
                                          'cascade_nb.delay.tastes.or_wide_sources': ( 'delay/tastes.html#or_wide_sources',
                                                                                       'cascade_nb/delay/tastes.py'),
+                                         'cascade_nb.delay.tastes.price_of': ('delay/tastes.html#price_of', 'cascade_nb/delay/tastes.py'),
                                          'cascade_nb.delay.tastes.suspected': ('delay/tastes.html#suspected', 'cascade_nb/delay/tastes.py'),
                                          'cascade_nb.delay.tastes.useful': ('delay/tastes.html#useful', 'cascade_nb/delay/tastes.py'),
                                          'cascade_nb.delay.tastes.with_circles': ( 'delay/tastes.html#with_circles',

@@ -71,6 +71,12 @@ def gaps(rng, n_nodes, length):
     return modulated(rng, n_nodes, length, lambda _, t: np.searchsorted(switches, t) % 2 / 2)
 
 
+def states(rng, n_nodes, length, n_groups=2):
+    """Each group wakes and sleeps as one."""
+    switches = [np.sort(rng.uniform(0, length, int(2 * length))) for _ in range(n_groups)]
+    return modulated(rng, n_nodes, length, lambda j, t: 0.05 + 0.9 * (np.searchsorted(switches[j % n_groups], t) % 2))
+
+
 def regular(rng, n_nodes, length):
     """Long refractory times, of about the same length for all."""
     return [rng.gamma(50, 1 / 50, int(1.2 * length)).cumsum() for _ in range(n_nodes)]
@@ -103,6 +109,7 @@ NO_EDGES = {
     "drift": drift,
     "rhythms": rhythms,
     "gaps": gaps,
+    "states": states,
     "regular": regular,
     "bursting": bursting,
     "storms": storms,

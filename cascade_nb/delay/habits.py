@@ -90,7 +90,7 @@ def hears(data: Cascades, channel: Channel, nodes: Offsets) -> Any:
     return np.isin(nodes, channel.members) | (exists and not len(channel.members))
 
 # %% ../../nbs/delay/habits.ipynb #daaadbe4
-GROUP_SHAPES = 4  # fewer than everyone's crowd has, since there may be many groups
+GROUP_SHAPES = 4  # in cascades: fewer than everyone's crowd has, since there may be many groups
 Group = tuple[int, ...]
 
 
@@ -99,7 +99,8 @@ def with_groups(channels: tuple[Channel, ...], groups: list[Group]) -> tuple[Cha
     start, crowd, *own = (channel for channel in channels if not len(channel.members))
     ties, crowds = bool(crowd.knots[0] < 0), []
     for members in groups:
-        shapes = hats(len(crowd.knots) - 1 - ties, GROUP_SHAPES if own or len(members) > LARGEST_CLIQUE else 1)
+        count = CHANNEL_SHAPES if own else GROUP_SHAPES if len(members) > LARGEST_CLIQUE else 1
+        shapes = hats(len(crowd.knots) - 1 - ties, count)
         shapes = with_bin(shapes, first=True) if ties else shapes
         crowds.append(replace(crowd, members=np.array(members, np.int32), shapes=shapes))
     return start, crowd, *crowds, *own

@@ -195,14 +195,11 @@ def meet(
 
 # %% ../../nbs/delay/pairs.ipynb #dbcba76a
 @kernel(error_model="numpy")
-def add_encounters(pairs: Pairs, chosen: Offsets, strength: Floats, density: Floats, n_events: int) -> Floats:
-    """The hazard that these pairs give to each event, for each row of their strengths and of densities by bin."""
-    hazard = np.zeros((len(strength), n_events))
-    for term in range(len(strength)):
-        for n, p in enumerate(chosen):
-            for row in range(pairs.offsets[p], pairs.offsets[p + 1]):
-                hazard[term, pairs.effect[row]] += strength[term, n] * density[term, pairs.bin[row]] * pairs.weight[row]
-    return hazard
+def add_encounters(pairs: Pairs, strength: Floats, density: Floats, hazard: Floats) -> None:
+    """Add to the hazard at each event what the pairs give it, with these strengths and this density by bin."""
+    for p in range(len(strength)):
+        for row in range(pairs.offsets[p], pairs.offsets[p + 1] if strength[p] else 0):
+            hazard[pairs.effect[row]] += strength[p] * density[pairs.bin[row]] * pairs.weight[row]
 
 # %% ../../nbs/delay/pairs.ipynb #cc054f37
 DROPPED_BITS = 19  # of the 23 after a single-precision exponent, which leaves sixteen rows to each doubling

@@ -153,35 +153,28 @@ def refit_odds(old: Floats, users: Floats, n_pairs: int) -> Floats:
 
 # %% ../../nbs/delay/rounds.ipynb #f715704a
 class Unrecorded:
-    """The hazard from events that went unrecorded: on paths through them, and between their followers."""
+    """The hazard from a stream's unrecorded events: on paths through them, and between their followers."""
 
     def __init__(self) -> None:
-        self.odds, self.message, self.endured = np.full(2, 0.02), np.zeros(1), 0.0
+        self.odds, self.message, self.endured = 0.02, np.zeros(1), 0.0
 
     def step(self, fit: "Fit") -> None:
-        """Refit the odds that an event is missing, for paths and for siblings, to the likely edges."""
+        """Refit the odds that an event is missing to the likely edges."""
         pairs, size, sure = fit.pairs, fit.data.n_nodes, np.flatnonzero(fit.log_odds > 0)
         if not len(sure):
             return
         strength, activity = fit.found["strength"][sure].astype(float), np.diff(fit.trains.first) + 1.0
-        passing = -np.expm1(-strength) if fit.trains.once else strength
-        links = sparse.csr_array((passing, (pairs.source[sure], fit.target[sure])), (size, size))
+        links = sparse.csr_array((strength, (pairs.source[sure], fit.target[sure])), (size, size))
+        knots, mass, value, exposure = fit.influence.knots, fit.influence.mass[SHARED], np.zeros(len(fit.hazard)), 0.0
         paths, siblings = links @ links, (links.T * activity) @ links / activity[:, None]
-        implied = np.array(
-            [look_up(each.tocsr().sorted_indices(), pairs.source, fit.target, 0) for each in (paths, siblings)]
-        )
-        chosen, knots, mass = np.flatnonzero(implied.any(axis=0)), fit.influence.knots, fit.influence.mass[SHARED]
-        implied, masses = implied[:, chosen], np.array([two_delays(knots, mass), mass])
-        values = add_encounters(pairs, chosen, implied, masses / np.diff(knots), len(fit.hazard))
-        exposure = np.sum(implied * (masses @ pairs.exposure[chosen].T), axis=1) + values @ fit.spent
-        for k, each in enumerate((paths, siblings)):  # The pairs that are not listed were exposed alike.
-            unlisted = each.sum(axis=1) - each.diagonal() - np.bincount(pairs.source[chosen], implied[k], size)
-            always = fit.trains.full_exposure @ masses[k]
-            exposure[k] *= 1 + (unlisted @ always) / (implied[k] @ always[pairs.source[chosen]] + 1)
+        for every, delays in ((paths, two_delays(knots, mass)), (siblings, mass)):
+            implied = look_up(every.tocsr().sorted_indices(), pairs.source, fit.target, 0)
+            add_encounters(pairs, implied, delays / np.diff(knots), value)
+            exposure += (every.sum(axis=1) - every.diagonal()) @ (fit.trains.full_exposure @ delays)
         rest = np.maximum(fit.hazard - self.message, fit.habits.hazard)
         for _ in range(10):
-            self.odds = (self.odds * (values @ (1 / (rest + self.odds @ values))) + 0.1) / (exposure + 1)
-        self.message, self.endured = self.odds @ values, float(self.odds @ exposure)
+            self.odds = (self.odds * np.sum(value / (rest + self.odds * value)) + 0.1) / (exposure + 1)
+        self.message, self.endured = self.odds * value, self.odds * exposure
         fit.hazard[:] = rest + self.message
 
 # %% ../../nbs/delay/rounds.ipynb #d73ad0f0
@@ -472,7 +465,7 @@ def settle(fit: Fit, rounds: int) -> bool:
             break
         if fit.learning:
             refit_shared(fit, tallies)
-        if fit.whole:
+        if fit.whole and not fit.trains.once:
             fit.unrecorded.step(fit)
         follow_ties(fit)
         fit.fit_habits()

@@ -488,7 +488,7 @@ def try_source(fit: Fit, plain: Plain, members: Offsets) -> tuple[bool, Offsets]
     targets = followers_rows(fit, source)[0]
     undo = snapshot(fit, targets)
     relax(fit, targets, 1)
-    before = total_score(fit) + clique_discount(fit, members)
+    before = total_score(fit) + max(clique_discount(fit, members), clique_discount(fit, targets))
     fit.sources.append(placed := Placed(fit, source))
     fit.barred[inner_pairs(fit, targets)] = True
     fit.weigh(targets, RESTING)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MOST_VALUES', 'ROUNDS_AFRESH', 'PLAUSIBLE', 'NUDGE', 'IDLE', 'REPLACED', 'RESOLUTIONS', 'MOST_ENDS', 'TURNS',
            'LARGE_GROUP', 'UNSHAKEN', 'WITHIN', 'PARTNERS', 'VOTES', 'DISCOUNT', 'CIRCLE_SHAPES', 'design_with',
-           'afresh', 'only_nudges', 'useful', 'suspected', 'with_tastes', 'followers_of', 'or_wide_sources',
+           'afresh', 'only_nudges', 'useful', 'suspected', 'price_of', 'with_tastes', 'followers_of', 'or_wide_sources',
            'with_common_causes', 'commonest', 'circles_in', 'with_circles', 'CirclePrior']
 
 # %% ../../nbs/delay/tastes.ipynb #b15cd7ff
@@ -27,6 +27,8 @@ from cascade_nb.delay.search import (
     Placed,
     Plain,
     all_links,
+    clique_discount,
+    close_communities,
     communities,
     inner_pairs,
     naming_price,
@@ -90,8 +92,10 @@ TURNS = 2
 
 def suspected(fit: Fit, links: Any) -> list[Group]:
     """The groups that may share a taste, in a fit of all nodes: communities of these links, and the edges' ends."""
-    if fit.data.repeats or np.sum(fit.log_odds > PLAUSIBLE) < FEWEST_LINKS:
+    if np.sum(fit.log_odds > PLAUSIBLE) < FEWEST_LINKS:
         return []
+    if fit.data.repeats:
+        return [tuple(group.tolist()) for group in close_communities(fit) if only_nudges(fit, group)]
     found = {tuple(group.tolist()) for resolution in RESOLUTIONS for group in communities(links, resolution)}
     likely = fit.log_odds > PLAUSIBLE
     if len(ends := np.union1d(fit.pairs.source[likely], fit.target[likely])) < MOST_ENDS * fit.data.n_nodes:
@@ -99,6 +103,14 @@ def suspected(fit: Fit, links: Any) -> list[Group]:
     return [group for group in sorted(found) if only_nudges(fit, np.array(group))]
 
 # %% ../../nbs/delay/tastes.ipynb #c814cd61
+def price_of(fit: Fit, groups: list[Group]) -> float:
+    """The nats to name the members, plus what their edges would save as cliques. A node pays for its smallest group."""
+    price = np.zeros(len(fit.targets))
+    for members in map(np.array, sorted(groups, key=len, reverse=True)):
+        price[members] = naming_price(fit, len(members)) + clique_discount(fit, members) / len(members)
+    return float(price.sum())
+
+
 def with_tastes(fit: Fit, links: Any) -> Fit:
     """The fit with a crowd for each community of these links that shares a taste, and for any that show only then."""
     for _ in range(TURNS):
@@ -108,8 +120,7 @@ def with_tastes(fit: Fit, links: Any) -> Fit:
         rival = afresh(fit, fit.problem, known + new)
         tried = [group for group in groups_in(rival.habits.design.channels) if group in new]
         kept = [group for group in tried if useful(fit, rival, group)]
-        named = {node: naming_price(fit, len(group)) for group in sorted(kept, key=len)[::-1] for node in group}
-        if not kept or total_score(rival) - sum(named.values()) < total_score(fit):
+        if not kept or total_score(rival) - price_of(fit, kept) < total_score(fit):
             break
         fit = rival if kept == tried else afresh(fit, fit.problem, known + kept)
         links = all_links(fit)
