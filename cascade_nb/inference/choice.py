@@ -195,6 +195,6 @@ def choose(data: Cascades, *, candidates: Codes | None, seed: int, workers: Work
             break
     if won:
         return Choice("joint", f"it predicts clearly better than {rival} ({lead})")
-    if not lead.gain:
+    if not lead.gain or (data.n_nodes <= LARGE and splits[0].network.edges().empty):
         return Choice("delay", "a rough fit of joint finds no edges")
     return Choice("delay", f"joint does not predict clearly better than {rival} ({lead})")
