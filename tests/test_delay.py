@@ -96,6 +96,12 @@ def test_more_data_from_the_model_never_makes_the_network_worse(shape):
     assert (np.diff(errors) <= 0).all() and errors[-1] <= 0.02 * graph.size()
 
 
+def test_large_cliques_of_weak_edges_are_no_hidden_sources():
+    graph = nx.caveman_graph(6, 10).to_directed()
+    results = [delay(Fading(0.1).run(graph, 1200, seed=seed)) for seed in range(3)]
+    assert np.mean([len(set(result.graph().edges) ^ set(graph.edges)) for result in results]) < 0.05 * graph.size()
+
+
 @pytest.mark.parametrize("edges", [["ab", "bc"], ["ab", "ac"], ["ab", "bc", "cd"]], ids="-".join)
 def test_the_crowd_does_not_take_the_edges_of_a_tiny_network(edges):
     graph = nx.DiGraph(edges)
