@@ -237,7 +237,8 @@ class Fit:
         self.pairs, self.target = pair_up(self.trains, self.targets, ends, source), target
         self.prior.relist(source, target)
         self.messages, self.found = np.zeros(len(self.pairs.effect), np.float32), np.zeros(len(source), FINDING)
-        self.found["alone"], self.barred = BARRED, np.zeros(len(source), bool)
+        self.found["alone"] = BARRED
+        self.lift = np.zeros(len(source), np.float32)  # of each pair's prior log odds, during a trial
         self.ties = np.flatnonzero(self.pairs.tied >= 0) if self.whole else np.zeros(0, np.int64)
         self.reverse = reverse_edges(source, target, self.data.n_nodes) if len(self.ties) else np.zeros(0, np.int32)
         self.order, self.free = np.ones((2, len(self.messages) * bool(len(self.ties))), np.float32)
@@ -257,7 +258,7 @@ class Fit:
 
     def weigh(self, targets: Offsets, floor: float = -np.inf) -> Tallies:
         """Sweep the pairs of these targets whose log odds of any link were above the floor."""
-        prior, pairs = np.where(self.barred, BARRED, self.prior.log_odds), self.pairs
+        prior, pairs = np.maximum(self.prior.log_odds + self.lift.astype(float), BARRED), self.pairs
         reverse, ordered = (
             np.r_[prior + self.found[name], BARRED][self.reverse] if len(self.ties) else prior[:0]
             for name in ("alone", "ordered")

@@ -2,13 +2,13 @@
 
 # %% auto #0
 __all__ = ['Told', 'SLOWER', 'SOURCE_PRICE', 'ON_TRIAL', 'FOR_GOOD', 'MOST_TIMES', 'FEWEST_FOLLOWERS', 'LINKED', 'HINT',
-           'FEWEST_LINKS', 'MOST_CORES', 'DENSE', 'CROWDED', 'WIDESPREAD', 'GROWTHS', 'TRAINING', 'SLIGHT',
-           'LINKED_SHARE', 'HOPEFUL', 'SPLIT_STEPS', 'LEAN', 'APART', 'OVERHEAD', 'SEARCHES', 'PATIENCE',
-           'followers_rows', 'one_step', 'Placed', 'naming_price', 'spoke_price', 'total_score', 'seeding', 'recruits',
-           'pruned', 'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'islands', 'cores', 'communities',
-           'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'Nursery', 'snapshot',
-           'sources_near', 'relax', 'inner_pairs', 'clique_discount', 'try_source', 'enlarge', 'revise', 'try_split',
-           'drop_downstream', 'trial_cost', 'add_sources', 'search']
+           'FEWEST_LINKS', 'MOST_CORES', 'DENSE', 'CROWDED', 'WIDESPREAD', 'THIN', 'GROWTHS', 'TRAINING', 'SLIGHT',
+           'LINKED_SHARE', 'CLIQUE_ROUNDS', 'HOPEFUL', 'SPLIT_STEPS', 'LEAN', 'APART', 'OVERHEAD', 'SEARCHES',
+           'PATIENCE', 'followers_rows', 'one_step', 'Placed', 'naming_price', 'spoke_price', 'total_score', 'seeding',
+           'recruits', 'pruned', 'add_stimulus', 'link_graph', 'all_links', 'inner_firmness', 'islands', 'cores',
+           'communities', 'close_communities', 'everyone', 'first_source', 'Plain', 'with_first_links', 'Nursery',
+           'snapshot', 'sources_near', 'relax', 'inner_pairs', 'is_dense', 'clique_gain', 'try_source', 'enlarge',
+           'revise', 'try_split', 'drop_downstream', 'trial_cost', 'add_sources', 'search']
 
 # %% ../../nbs/delay/search.ipynb #04fead73
 from collections import Counter
@@ -22,7 +22,7 @@ import numpy as np
 from graspologic_native import leiden_csr
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from ..core.cascades import Codes, Floats, Offsets
 from .habits import LARGEST_CLIQUE, Group, Population
@@ -295,7 +295,7 @@ def communities(firmness: Any, resolution: float = 1.0) -> list[Offsets]:
 
 def close_communities(fit: Fit) -> list[Offsets]:
     """The communities that are dense with links."""
-    return [group for group in communities(all_links(fit)) if clique_discount(fit, group)]
+    return [group for group in communities(all_links(fit)) if is_dense(fit, group)]
 
 # %% ../../nbs/delay/search.ipynb #51ded956
 CROWDED = 0.3  # of a stream's events
@@ -351,6 +351,7 @@ class Plain(NamedTuple):
 
 
 WIDESPREAD = 0.1  # of the pairs in a community
+THIN = 40  # events for each node. With more, a wide source can gather its followers one by one.
 
 
 def with_first_links(fit: Fit, plain: Plain) -> Plain:
@@ -361,7 +362,8 @@ def with_first_links(fit: Fit, plain: Plain) -> Plain:
     links = all_links(fit)
     large = [group for group in communities(links) if len(group) > LARGEST_CLIQUE]
     dense = [group for group in large if links[group][:, group].nnz > WIDESPREAD * len(group) ** 2]
-    return plain._replace(links=links, wide=[first_source(fit, group) for group in dense])
+    thin = len(fit.events) < THIN * len(fit.targets)
+    return plain._replace(links=links, wide=[first_source(fit, group) for group in dense if thin])
 
 # %% ../../nbs/delay/search.ipynb #4c6825c6
 GROWTHS, TRAINING = 4, 20  # at most so many calls for followers, and steps of EM after each
@@ -387,10 +389,9 @@ class Nursery:
         return float(at_events - self.level[targets] @ self.plain.endured[targets])
 
     def train(self, source: Source) -> tuple[Source, Hearing, float]:
-        """The source after steps of EM, its pulses, and what it has gained."""
+        """The source after steps of EM, its pulses, and its followers' `score` with all that it adds."""
         fit, plain, (targets, rows) = self.fit, self.plain, followers_rows(self.fit, source)
         owner, caused, last, cell = fit.habits.owner[rows], fit.habits.caused[rows], -np.inf, 0.0
-        without = self.score(targets, rows, self.unexplained[rows])
         for done in range(TRAINING):
             if source.cell != cell:
                 hearing, cell = Hearing(source, fit.data, fit.events[rows], thin=True), source.cell
@@ -404,7 +405,7 @@ class Nursery:
             count, within = (np.bincount(owner, caused * each, len(self.level)) for each in (own / hazard, spent))
             self.level[targets] = (count[targets] + 1) / (plain.endured[targets] + within[targets] + 1)
             last, source = score, one_step(fit, source, hearing)
-        return source, hearing, score - without
+        return source, hearing, score
 
     def grow(self, source: Source, hearing: Hearing) -> Source:
         """A trained source, after it has gathered the followers that false edges may hide."""
@@ -466,36 +467,58 @@ def inner_pairs(fit: Fit, members: Offsets) -> Offsets:
     return np.asarray(pairs[np.isin(fit.pairs.source[pairs], fit.targets[members])])
 
 # %% ../../nbs/delay/search.ipynb #d2992c6e
-def clique_discount(fit: Fit, members: Offsets) -> float:
-    """The nats that the edges among these targets save if they are described as a group with a density of its own."""
+def is_dense(fit: Fit, members: Offsets) -> bool:
+    """Whether the links among these targets are many enough for equation (4) to be positive."""
     pairs, possible = inner_pairs(fit, members), len(members) * (len(members) - 1)
     chance, prior = expit(fit.found["linked"][pairs]), np.broadcast_to(fit.prior.log_odds, len(fit.found))[pairs]
     density = (chance.sum() + 0.5) / (possible + 1)
     saved = chance @ (np.log(density) - prior) + (possible - chance.sum()) * np.log1p(-density)
-    return max(float(saved - len(members) * naming_price(fit, len(members))), 0.0)
+    return bool(saved > len(members) * naming_price(fit, len(members)))
+
+
+CLIQUE_ROUNDS = 3
+
+
+def clique_gain(fit: Fit, members: Offsets) -> float:
+    """The nats by which the evidence rises if the edges among these targets are refitted at a density of their own."""
+    if not is_dense(fit, members):
+        return 0.0
+    undo, pairs, possible = snapshot(fit, members), inner_pairs(fit, members), len(members) * (len(members) - 1)
+    before, prior = evidence_of(fit, members), np.broadcast_to(fit.prior.log_odds, len(fit.found))[pairs]
+    for _ in range(CLIQUE_ROUNDS):
+        density = (expit(fit.found["linked"][pairs]).sum() + 0.5) / (possible + 1)
+        fit.lift[pairs] = logit(density) - prior
+        fit.weigh(members, RESTING)
+        fit.fit_background(members)
+    price = len(members) * naming_price(fit, len(members)) - (possible - len(pairs)) * np.log1p(-density)
+    gain, fit.lift[:] = evidence_of(fit, members) - before - price, 0
+    undo()
+    return max(float(gain), 0.0)
 
 # %% ../../nbs/delay/search.ipynb #f39e740c
-HOPEFUL = 0.2  # of the edges' evidence. A true source may gain well under all of it, since some edges are real.
+HOPEFUL = 0.2  # of the edges' gain. A true source may gain well under all of it, since some edges are real.
 
 
 def try_source(fit: Fit, plain: Plain, members: Offsets) -> tuple[bool, Offsets]:
     """Try a source in place of the links among these targets. Returns whether it stays, and its followers."""
-    nursery = Nursery(fit, plain)
-    source, hearing, gain = nursery.train(first_source(fit, members))
-    if gain < HOPEFUL * fit.found["evidence"][inner_pairs(fit, members)].clip(0).sum():
+    nursery, rows = Nursery(fit, plain), fit.rows(members)
+    neither = nursery.score(members, rows, nursery.unexplained[rows])
+    by_edges = min(fit.found["evidence"][inner_pairs(fit, members)].clip(0).sum(), evidence_of(fit, members) - neither)
+    source, hearing, score = nursery.train(first_source(fit, members))
+    if score - neither < HOPEFUL * by_edges:
         return False, members
     source = nursery.grow(source, hearing)
     targets = followers_rows(fit, source)[0]
     undo = snapshot(fit, targets)
     relax(fit, targets, 1)
-    before = total_score(fit) + max(clique_discount(fit, members), clique_discount(fit, targets))
+    before = total_score(fit) + (clique_gain(fit, targets) or clique_gain(fit, members))
     fit.sources.append(placed := Placed(fit, source))
-    fit.barred[inner_pairs(fit, targets)] = True
+    fit.lift[barred := inner_pairs(fit, targets)] = -np.inf
     fit.weigh(targets, RESTING)
     for _ in range(6):
         fit.fit_background(targets)
         placed.step(fit)
-    fit.found["linked"][fit.barred], fit.barred[:] = 0.0, False
+    fit.found["linked"][barred], fit.lift[:] = 0.0, 0
     relax(fit, targets, 3, [placed])
     if FEWEST_FOLLOWERS <= len((smaller := pruned(fit, placed)).follower) < len(targets):
         placed.move(fit, smaller)
@@ -536,7 +559,7 @@ def revise(fit: Fit, place: int) -> None:
     for _ in range(3):
         fit.fit_background(placed.targets)
     relax(fit, placed.targets, 4)
-    if not too_few and total_score(fit) + clique_discount(fit, placed.targets) < before:
+    if not too_few and total_score(fit) + clique_gain(fit, placed.targets) < before:
         undo()
 
 # %% ../../nbs/delay/search.ipynb #c99af5d8
