@@ -104,10 +104,10 @@ def suspected(fit: Fit, links: Any) -> list[Group]:
 
 # %% ../../nbs/delay/tastes.ipynb #c814cd61
 def price_of(fit: Fit, groups: list[Group]) -> float:
-    """The nats to name the members, plus what their edges would gain as cliques. A node pays for its smallest group."""
+    """The nats to name the members, and half of their edges' gain as cliques. A node pays for its smallest group."""
     price = np.zeros(len(fit.targets))
     for members in map(np.array, sorted(groups, key=len, reverse=True)):
-        price[members] = naming_price(fit, len(members)) + clique_gain(fit, members) / len(members)
+        price[members] = naming_price(fit, len(members)) + clique_gain(fit, members) / (2 * len(members))
     return float(price.sum())
 
 
